@@ -1,0 +1,159 @@
+// Every setting, and the one table that describes them. INI files, -s, OSC, MIDI, presets, the manual and the
+// controller layouts all follow from that table.
+#pragma once
+
+#include "base/error.h"
+
+#include <stdint.h>
+
+enum { MAX_BREAKPOINTS = 32, MIDI_CONTROLLERS = 120 };
+
+/// A level at or below this is off.
+#define OFF_DB (-90.0)
+
+#define BUILTIN_PREFIX "builtin:"
+
+typedef enum { METHOD_REFINED, METHOD_PAPER, METHOD_FVN } Method;
+
+/// How a pulse gets its dictionary filter from the probabilities. Model files hold these values.
+typedef enum { ASSIGN_AUTO, ASSIGN_GREEDY, ASSIGN_NAIVE, ASSIGN_CREDIT, ASSIGN_LIKELIEST } Assignment;
+
+typedef enum {
+    LAYOUT_AUTO,
+    LAYOUT_MONO,
+    LAYOUT_STEREO,
+    LAYOUT_PARALLEL,
+    LAYOUT_TRUE_STEREO,
+    LAYOUT_B_FORMAT,
+    LAYOUT_AMBIX,
+} ChannelLayout;
+
+typedef struct {
+    size_t count;
+    double ms[MAX_BREAKPOINTS]; ///< never falling
+    double db[MAX_BREAKPOINTS];
+} Envelope;
+
+typedef struct {
+    char name[TEXT_SIZE], server[TEXT_SIZE], inputs[TEXT_SIZE], outputs[TEXT_SIZE];
+} JackSettings;
+
+typedef struct {
+    char listen[TEXT_SIZE], allow[TEXT_SIZE];
+    uint32_t port, reply_port;
+} OscSettings;
+
+typedef struct {
+    char rooms[TEXT_SIZE], presets[TEXT_SIZE];
+} PathSettings;
+
+/// What it takes a new fit to change. Where the table allows `auto`, that is 0.
+typedef struct {
+    char source[TEXT_SIZE];
+    Method method;
+    double split_ms;
+    uint32_t filters;
+    double window_ms;
+    double density_start, density_end;
+    Assignment assignment;
+    uint32_t seed;
+    bool denoise;
+    ChannelLayout layout;
+} RoomSettings;
+
+/// What can be played live.
+typedef struct {
+    double dry_db, wet_db, direct_db, early_db, late_db;
+    double predelay_ms, stretch, alpha;
+    bool reverse_filters, reverse_decay, gate, bypass;
+    double gate_ms, gate_release_ms, flatten;
+    Envelope envelope;
+    double tempo, gate_beats, predelay_beats;
+    double width, low_cut_hz, high_cut_hz;
+    double duck_db, duck_release_ms;
+} ReverbSettings;
+
+typedef struct Setting Setting;
+
+typedef struct {
+    uint32_t channel;                             ///< 1 to 16, or 0 for any
+    const Setting *controllers[MIDI_CONTROLLERS]; ///< a [reverb] key, a pedal action, or NULL
+} MidiSettings;
+
+typedef struct {
+    JackSettings jack;
+    OscSettings osc;
+    PathSettings paths;
+    RoomSettings room;
+    ReverbSettings reverb;
+    MidiSettings midi;
+} Settings;
+
+typedef enum { SECTION_JACK, SECTION_OSC, SECTION_PATHS, SECTION_ROOM, SECTION_REVERB, SECTION_MIDI } SectionId;
+enum { SECTION_COUNT = SECTION_MIDI + 1 };
+
+typedef enum {
+    TYPE_NUMBER,   ///< double
+    TYPE_WHOLE,    ///< uint32_t
+    TYPE_SWITCH,   ///< bool
+    TYPE_CHOICE,   ///< an enum
+    TYPE_ENVELOPE, ///< Envelope
+    TYPE_TEXT,     ///< char[TEXT_SIZE], like the next three
+    TYPE_PATH,
+    TYPE_ADDRESS,
+    TYPE_NETWORKS,
+    TYPE_ACTION, ///< no value: something that a MIDI controller can set off
+} SettingType;
+
+/// How a fader's travel from 0 to 1 is spread over the range.
+typedef enum {
+    TAPER_LINEAR,
+    TAPER_LEVEL,  ///< like a mixing desk's: 0 dB at three quarters
+    TAPER_LOG,    ///< equal ratios
+    TAPER_SQUARE, ///< fine near 0
+    TAPER_BEATS,  ///< steps through note lengths
+    TAPER_TEMPO,  ///< 0 at the very bottom, then linear from MIN_TEMPO
+} Taper;
+
+#define MIN_TEMPO 30.0
+
+struct Setting {
+    const char *key;
+    SectionId section;
+    SettingType type;
+    size_t offset; ///< in Settings
+    const char *initial;
+    const char *help;
+    double min, max;
+    const char *unit; ///< NULL if it has none
+    Taper taper;
+    bool in_mix;                ///< changing it needs no new patch
+    const char *zero_word;      ///< a word that stands for 0, outside the range
+    const char *const *choices; ///< up to a NULL
+};
+
+extern const Setting setting_table[];
+extern const size_t setting_count;
+extern const char *const section_names[SECTION_COUNT];
+
+/// No table is longer than this.
+enum { MAX_SETTINGS = 64 };
+
+/// The setting with this key, in any letter case, or NULL.
+const Setting *setting_find(const char *key);
+
+/// The key that `misspelt` is most like.
+const char *setting_nearest(const char *misspelt);
+
+static inline void *setting_field(const Setting *setting, Settings *settings) {
+    return (char *)settings + setting->offset;
+}
+
+static inline const void *setting_value(const Setting *setting, const Settings *settings) {
+    return (const char *)settings + setting->offset;
+}
+
+/// Whether it is a [reverb] key with one number for its value, as a fader or a button has.
+static inline bool setting_is_fader(const Setting *setting) {
+    return setting->section == SECTION_REVERB && setting->type != TYPE_ENVELOPE;
+}

@@ -1,0 +1,151 @@
+#include "settings/settings.h"
+
+#include "base/memory.h"
+
+#include <strings.h>
+
+const char *const section_names[SECTION_COUNT] = {"jack", "osc", "paths", "room", "reverb", "midi"};
+
+static const char *const methods[] = {"refined", "paper", "fvn", NULL};
+static const char *const assignments[] = {"auto", "greedy", "naive", "credit", "likeliest", NULL};
+static const char *const layouts[] = {"auto", "mono", "stereo", "parallel", "true-stereo", "b-format", "ambix", NULL};
+
+#define ROW(name, in, kind, field, start, about)                                                                       \
+    .key = (name), .section = (in), .type = (kind), .offset = offsetof(Settings, field), .initial = (start),           \
+    .help = (about)
+#define JACK(name, field, start, about) ROW(name, SECTION_JACK, TYPE_TEXT, jack.field, start, about)
+#define OSC(name, kind, field, start, about) ROW(name, SECTION_OSC, kind, osc.field, start, about)
+#define ROOM(name, kind, field, start, about) ROW(name, SECTION_ROOM, kind, room.field, start, about)
+#define FADER(name, field, start, about) ROW(name, SECTION_REVERB, TYPE_NUMBER, reverb.field, start, about)
+#define SWITCH(name, field, about) ROW(name, SECTION_REVERB, TYPE_SWITCH, reverb.field, "off", about), .max = 1
+#define RANGE(from, to, in) .min = (from), .max = (to), .unit = (in)
+#define LEVEL RANGE(OFF_DB, 12, "dB"), .taper = TAPER_LEVEL
+
+const Setting setting_table[] = {
+    {JACK("name", name, "dvnd", "The JACK client's name.")},
+    {JACK("server", server, "", "The JACK server's name; without one, JACK's default server.")},
+    {JACK("inputs", inputs, "",
+          "Ports to connect to in_l and in_r, in turn and comma-separated, now or whenever they appear. "
+          "A single port feeds both, and a MIDI port goes to midi_in.")},
+    {JACK("outputs", outputs, "", "Ports to connect out_l and out_r to, likewise. A single port gets both.")},
+
+    {OSC("listen", TYPE_ADDRESS, listen, "127.0.0.1",
+         "The address to listen on. A tablet needs 0.0.0.0, or this machine's address on its network.")},
+    {OSC("port", TYPE_WHOLE, port, "9000", "The UDP port to listen on."), RANGE(1, 65535, NULL)},
+    {OSC("reply_port", TYPE_WHOLE, reply_port, "9001",
+         "The port on a sender's host that gets feedback; 0 replies to the port that it sent from."),
+     RANGE(0, 65535, NULL)},
+    {OSC("allow", TYPE_NETWORKS, allow,
+         "127.0.0.0/8, 10.0.0.0/8, 172.16.0.0/12, 192.168.0.0/16, 169.254.0.0/16, ::1, fc00::/7, fe80::/10",
+         "The addresses and networks that are obeyed, comma-separated.")},
+
+    {ROW("rooms", SECTION_PATHS, TYPE_PATH, paths.rooms, "",
+         "The folder that OSC may load rooms from. Without one it is the INI file's folder, or, with no INI file, "
+         "dvnd/rooms in the XDG data folder.")},
+    {ROW("presets", SECTION_PATHS, TYPE_PATH, paths.presets, "",
+         "The folder that presets are saved in. Without one it is dvnd/presets in the XDG data folder.")},
+
+    {ROOM("source", TYPE_PATH, source, BUILTIN_PREFIX "hall",
+          "A sound file, a .dvn model, or builtin:hall, builtin:room, builtin:chamber, builtin:plate or "
+          "builtin:dark-velvet.")},
+    {ROOM("method", TYPE_CHOICE, method, "refined",
+          "How a sound file is fitted: by our own method, by the paper's, or as filtered velvet noise."),
+     .choices = methods},
+    {ROOM("split", TYPE_NUMBER, split_ms, "80",
+          "The time from the onset (the first sample within 20 dB of the peak) to the modelled tail. "
+          "What comes before it is played as measured."),
+     RANGE(1, 500, "ms")},
+    {ROOM("filters", TYPE_WHOLE, filters, "auto",
+          "Filters in each tail's dictionary: 8 or 16 for refined, as the room needs, and never more; "
+          "10 for paper; one for each frame for fvn."),
+     RANGE(1, 64, NULL), .zero_word = "auto"},
+    {ROOM("window", TYPE_NUMBER, window_ms, "auto",
+          "The analysis window; frames are half of it apart. It is 10 ms for refined and 85 ms for the others."),
+     RANGE(2, 500, "ms"), .zero_word = "auto"},
+    {ROOM("density_start", TYPE_NUMBER, density_start, "auto",
+          "Pulses per second in each output at the start of the tail: 2000, or 2400 for refined."),
+     RANGE(100, 8000, NULL), .zero_word = "auto"},
+    {ROOM("density_end", TYPE_NUMBER, density_end, "auto",
+          "The same at its end: 500, or 600 for refined, which gets there as the treble dies."),
+     RANGE(100, 8000, NULL), .zero_word = "auto"},
+    {ROOM("assignment", TYPE_CHOICE, assignment, "auto",
+          "How pulses get their filters. greedy (the default for paper) and naive are the paper's; credit (for "
+          "refined) keeps each filter's share exact; likeliest (for fvn) switches from frame to frame."),
+     .choices = assignments},
+    {ROOM("seed", TYPE_WHOLE, seed, "1", "Picks the pulses. The same file, settings and seed give the same sound."),
+     RANGE(0, 2147483647, NULL)},
+    {ROOM("denoise", TYPE_SWITCH, denoise, "on",
+          "Carry each band's decay on below the recording's noise floor, and then end."),
+     .max = 1},
+    {ROOM("layout", TYPE_CHOICE, layout, "auto",
+          "What a sound file's channels are. stereo is one source heard by two microphones; parallel keeps the two "
+          "sides apart; true-stereo is LL, LR, RL, RR; b-format is W, X, Y, Z; ambix is W, Y, Z, X."),
+     .choices = layouts},
+
+    {FADER("dry", dry_db, "0", "The level of the input in the output; -90 is off, as on an effect send."), LEVEL,
+     .in_mix = true},
+    {FADER("wet", wet_db, "-12", "The level of the reverb. At 0 any room is as loud as its input."), LEVEL,
+     .in_mix = true},
+    {FADER("direct", direct_db, "-90", "The level of the file's own direct sound, which would comb with dry."), LEVEL},
+    {FADER("early", early_db, "0", "The level of the reflections before the split."), LEVEL},
+    {FADER("late", late_db, "0", "The level of the tail."), LEVEL},
+    {FADER("predelay", predelay_ms, "0", "Delays the whole reverb."), RANGE(0, 500, "ms"), .taper = TAPER_SQUARE},
+    {FADER("stretch", stretch, "1", "Scales the tail's length and keeps its colour. What would pass 30 s fades out."),
+     RANGE(0.25, 4, NULL), .taper = TAPER_LOG},
+    {FADER("alpha", alpha, "1", "How fast the tail darkens: 0 freezes its colour, 1 is as measured, 2 twice as fast."),
+     RANGE(0, 2, NULL)},
+    {SWITCH("reverse_filters", reverse_filters, "Turns the colour round, from dark to bright, and keeps the decay.")},
+    {SWITCH("reverse_decay", reverse_decay,
+            "Turns round what the gate leaves, so that it swells and ends in the early part.")},
+    {SWITCH("gate", gate, "Cuts the reverb off at gate_time.")},
+    {FADER("gate_time", gate_ms, "300", "The time from the onset until the gate starts to close."),
+     RANGE(20, 4000, "ms"), .taper = TAPER_LOG},
+    {FADER("gate_release", gate_release_ms, "10", "How long the gate takes to close."), RANGE(0, 1000, "ms"),
+     .taper = TAPER_SQUARE},
+    {FADER("flatten", flatten, "0",
+           "0 keeps the room's decay, 1 makes it a dense and level burst up to the gate, 2 makes it rise."),
+     RANGE(0, 2, NULL)},
+    {ROW("envelope", SECTION_REVERB, TYPE_ENVELOPE, reverb.envelope, "none",
+         "Up to 32 breakpoints, ms dB ms dB ..., applied on top of all else: 0 to 30000 ms from the onset, "
+         "-90 to 24 dB.")},
+    {FADER("tempo", tempo, "120", "Sets the length of a beat; 0 follows JACK transport."), RANGE(0, 300, "bpm"),
+     .taper = TAPER_TEMPO},
+    {FADER("gate_beats", gate_beats, "0", "Above 0, the gate time in beats, in place of gate_time."),
+     RANGE(0, 8, "beats"), .taper = TAPER_BEATS},
+    {FADER("predelay_beats", predelay_beats, "0", "Above 0, the pre-delay in beats, in place of predelay."),
+     RANGE(0, 2, "beats"), .taper = TAPER_BEATS},
+    {FADER("width", width, "1", "The reverb's stereo width: 0 is mono, 1 as measured."), RANGE(0, 2, NULL),
+     .in_mix = true},
+    {FADER("low_cut", low_cut_hz, "20", "Thins the reverb by 12 dB an octave below this; 20 is off."),
+     RANGE(20, 2000, "Hz"), .taper = TAPER_LOG},
+    {FADER("high_cut", high_cut_hz, "20000", "Dulls the reverb by 12 dB an octave above this; 20000 is off."),
+     RANGE(200, 20000, "Hz"), .taper = TAPER_LOG},
+    {FADER("duck", duck_db, "0", "How far playing pushes the reverb down. Peaks above -30 dB push it all the way."),
+     RANGE(0, 60, "dB"), .taper = TAPER_SQUARE, .in_mix = true},
+    {FADER("duck_release", duck_release_ms, "200", "How long the reverb takes to come back up."), RANGE(10, 4000, "ms"),
+     .taper = TAPER_LOG, .in_mix = true},
+    {SWITCH("bypass", bypass, "Stops feeding the reverb; the tail rings out."), .in_mix = true},
+
+    {ROW("channel", SECTION_MIDI, TYPE_WHOLE, midi.channel, "any", "The MIDI channel to obey."), RANGE(1, 16, NULL),
+     .zero_word = "any"},
+};
+
+const size_t setting_count = COUNT(setting_table);
+
+_Static_assert(COUNT(setting_table) <= MAX_SETTINGS, "raise MAX_SETTINGS");
+_Static_assert(sizeof(Method) == sizeof(uint32_t), "choices are read and written as uint32_t");
+
+const Setting *setting_find(const char *key) {
+    for (size_t i = 0; i < setting_count; i++)
+        if (strcasecmp(setting_table[i].key, key) == 0)
+            return &setting_table[i];
+    return NULL;
+}
+
+const char *setting_nearest(const char *misspelt) {
+    const char *nearest = setting_table[0].key;
+    for (size_t i = 1; i < setting_count; i++)
+        if (text_distance(misspelt, setting_table[i].key) < text_distance(misspelt, nearest))
+            nearest = setting_table[i].key;
+    return nearest;
+}
