@@ -1,0 +1,15 @@
+#include "engine/patch.h"
+
+#include <stdlib.h>
+
+void patch_free(Patch *patch) {
+    if (!patch)
+        return;
+    for (size_t t = 0; t < patch->tail_count; t++)
+        free(patch->tails[t].dictionary);
+    for (size_t p = 0; p < patch->early_count; p++)
+        free(patch->early[p].spectra);
+    free(patch->taps);
+    free(patch->runs);
+    free(patch);
+}

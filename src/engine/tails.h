@@ -1,0 +1,30 @@
+// The late part: the extended dark-velvet-noise structure of Fagerström et al. 2024. Taps on the history are summed
+// for each dictionary filter, and the filters' outputs are summed into the post-filter.
+#pragma once
+
+#include "engine/history.h"
+
+enum {
+    MAX_LANES = MAX_TAILS * MAX_FILTERS,
+    LANE_STRIDE = 2 * FAR_BLOCK + 16, ///< two blocks, and a cache line so that lanes do not compete for one set
+};
+
+typedef struct {
+    /// Each dictionary filter's input: the block that is playing, and the one that the far taps are filling.
+    _Alignas(64) float lanes[MAX_LANES][LANE_STRIDE];
+    SectionState dictionary[MAX_LANES / LANES][MAX_SECTIONS];
+    PostState post[MAX_TAILS];
+    size_t position; ///< of the current quantum in the lanes
+} Tails;
+
+REALTIME void tails_reset(Tails *tails, const Patch *patch);
+
+/// Does this quantum's slice of the far taps. It takes FAR_SLICES of these after a reset before tails_play() is right.
+REALTIME void tails_work_ahead(Tails *tails, const Patch *patch, const History *history, const Kernel *kernel);
+
+/// Adds the current quantum to `out`. Call it before that quantum's tails_work_ahead().
+REALTIME void tails_play(Tails *tails, const Patch *patch, const History *history, const Kernel *kernel,
+                         float out[CHANNELS][QUANTUM]);
+
+/// Takes over the ringing of another patch of the same room, so that the filters need not start from rest.
+REALTIME void tails_inherit(Tails *tails, const Tails *from, const Patch *patch);
