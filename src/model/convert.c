@@ -1,0 +1,54 @@
+#include "model/convert.h"
+
+#include "dsp/equaliser.h"
+#include "dsp/resample.h"
+#include "dsp/units.h"
+#include "model/loudness.h"
+
+/// The filter's response on a grid of `per_octave` points that both rates can hold, less that of `known`.
+static Curve sample_response(const Cascade *filter, double from_rate, const Cascade *known, double to_rate,
+                             int per_octave) {
+    Curve curve = {0};
+    const double top_hz = fmin(0.45 * fmin(from_rate, to_rate), 20000), lowest_hz = 31.25;
+    for (int i = 0; lowest_hz * exp2((double)i / per_octave) < top_hz; i++) {
+        const double hz = lowest_hz * exp2((double)i / per_octave);
+        const double power = cascade_power(filter, biquad_probe(hz / from_rate));
+        curve_add(&curve, hz, power_to_db(power / cascade_power(known, biquad_probe(hz / to_rate))), 1);
+    }
+    // Depths that nobody hears must not cost the rest its accuracy.
+    double top_db = -HUGE_VAL;
+    for (size_t p = 0; p < curve.count; p++)
+        top_db = fmax(top_db, curve.db[p]);
+    for (size_t p = 0; p < curve.count; p++)
+        curve.weight[p] = curve.db[p] > top_db - 60 ? 1 : 0.05;
+    return curve;
+}
+
+static void convert_tail(Model *to, const Tail *from, double from_rate) {
+    Tail *tail = model_copy_tail(to, from);
+    for (size_t q = 0; q < from->filter_count; q++) {
+        const Curve curve = sample_response(&from->filters[q], from_rate, &CASCADE_FLAT, to->rate, 3);
+        tail->filters[q] = equaliser_smooth(&curve, to->rate);
+    }
+    const double top_hz = fmin(0.47 * from_rate, TOP_HZ);
+    Cascade limits = CASCADE_FLAT;
+    equaliser_add_limits(&limits, top_hz, to->rate);
+    const Curve curve = sample_response(&from->post, from_rate, &limits, to->rate, 6);
+    tail->post = equaliser_detailed(&curve, to->rate);
+    equaliser_add_limits(&tail->post, top_hz, to->rate);
+}
+
+Model *model_at_rate(Model *model, double rate) {
+    if (model->rate == rate)
+        return model_share(model);
+    Model *converted = model_new(rate, model->split_s);
+    converted->tail_s = model->tail_s;
+    converted->early_frames = resampled_frames(model->early_frames, model->rate, rate);
+    for (const EarlyPath *path = model->early; path < model->early + model->early_count; path++)
+        converted->early[converted->early_count++] =
+            (EarlyPath){path->input, path->output, resample(path->samples, model->early_frames, model->rate, rate)};
+    for (size_t t = 0; t < model->tail_count; t++)
+        convert_tail(converted, &model->tails[t], model->rate);
+    model_finish(converted);
+    return converted;
+}

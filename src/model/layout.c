@@ -1,0 +1,157 @@
+#include "model/layout.h"
+
+#include "base/memory.h"
+#include "engine/early.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/// What it costs to start a run, in taps.
+enum { RUN_OVERHEAD = 3 };
+
+void layout_section(Section *section, size_t lane, const Biquad *biquad) {
+    section->damp1[lane] = (float)(2 + biquad->a1);
+    section->damp2[lane] = (float)(1 + biquad->a1 + biquad->a2);
+    section->feed1[lane] = (float)(biquad->b1 - biquad->a1);
+    section->feed2[lane] = (float)(biquad->b1 - biquad->a1 + biquad->b2 - biquad->a2);
+}
+
+static void layout_filters(Patch *patch, const Tail *tail) {
+    PatchTail *laid = &patch->tails[patch->tail_count++];
+    laid->first_lane = patch->lanes;
+    laid->groups = pieces(tail->filter_count, LANES);
+    patch->lanes += laid->groups * LANES;
+    for (size_t q = 0; q < tail->filter_count; q++)
+        laid->depth = larger(laid->depth, tail->filters[q].count);
+    laid->dictionary = NEW(Section, laid->groups * laid->depth);
+    for (size_t q = 0; q < tail->filter_count; q++)
+        for (size_t i = 0; i < tail->filters[q].count; i++)
+            layout_section(&laid->dictionary[q / LANES * laid->depth + i], q % LANES, &tail->filters[q].sections[i]);
+    for (size_t i = 0; i < tail->post.count; i++)
+        layout_section(&laid->post[i % POST_DEPTH], i / POST_DEPTH, &tail->post.sections[i]);
+    for (size_t c = 0; c < CHANNELS; c++)
+        laid->gain[c] = (float)tail->outputs[c];
+}
+
+/// One tail's pulses that are not laid out yet.
+typedef struct {
+    const Tail *tail;
+    size_t first_lane;
+    const Pulse *next, *end;
+} Remaining;
+
+/// Makes one run for each filter of the pulses that come before `limit`, with `delay` added to their frames.
+static size_t add_runs(Patch *patch, size_t run_count, Remaining *remaining, size_t delay, size_t limit) {
+    const Tail *tail = remaining->tail;
+    const Pulse *start = remaining->next;
+    uint32_t counts[MAX_FILTERS] = {0};
+    for (; remaining->next < remaining->end && remaining->next->frame + delay < limit; remaining->next++)
+        counts[remaining->next->filter]++;
+
+    TapRun *runs[MAX_FILTERS] = {NULL};
+    for (const Pulse *pulse = remaining->next; pulse-- > start;) { // oldest first, so that offsets rise
+        const uint32_t tap_delay = (uint32_t)(pulse->frame + delay - POST_LATENCY);
+        TapRun *run = runs[pulse->filter];
+        if (!run) {
+            run = runs[pulse->filter] = &patch->runs[run_count++];
+            *run = (TapRun){.delay = tap_delay,
+                            .first = (uint32_t)patch->tap_count,
+                            .lane = (uint32_t)remaining->first_lane + pulse->filter,
+                            .input = tail->input};
+            patch->tap_count += counts[pulse->filter];
+        }
+        run->span = run->delay - tap_delay;
+        const double gain = (double)pulse->gain * tail->filters[pulse->filter].gain * tail->post.gain;
+        patch->taps[run->first + run->count++] = (Tap){run->span, (float)gain};
+        patch->length = larger(patch->length, pulse->frame + delay + 1);
+    }
+    return run_count;
+}
+
+static size_t runs_cost(const Patch *patch, size_t first, size_t end) {
+    size_t cost = 0;
+    for (size_t r = first; r < end; r++)
+        cost += patch->runs[r].count + RUN_OVERHEAD;
+    return cost;
+}
+
+/// Cuts the far runs into slices of about equal cost, so that every quantum has the same load.
+static void cut_slices(Patch *patch, size_t run_count) {
+    const size_t total = runs_cost(patch, patch->slices[0], run_count);
+    size_t run = patch->slices[0], spent = 0;
+    for (size_t slice = 1; slice <= FAR_SLICES; slice++) {
+        for (; run < run_count && spent + runs_cost(patch, run, run + 1) / 2 <= total * slice / FAR_SLICES; run++)
+            spent += runs_cost(patch, run, run + 1);
+        patch->slices[slice] = run;
+    }
+}
+
+void layout_tails(Patch *patch, const Model *model, const PulseList *lists, size_t delay) {
+    Remaining remaining[MAX_TAILS];
+    size_t pulse_count = 0, last = 0;
+    for (size_t t = 0; t < model->tail_count; t++) {
+        remaining[t] = (Remaining){&model->tails[t], patch->lanes, lists[t].pulses, lists[t].pulses + lists[t].count};
+        while (remaining[t].next < remaining[t].end && remaining[t].next->frame + delay < NEAREST_PULSE)
+            remaining[t].next++;
+        layout_filters(patch, &model->tails[t]);
+        pulse_count += lists[t].count;
+        last = larger(last, lists[t].count ? lists[t].pulses[lists[t].count - 1].frame + delay : 0);
+    }
+    patch->taps = NEW(Tap, pulse_count);
+    patch->runs = NEW(TapRun, smaller(pulse_count, (last / RUN_SPAN + 2) * patch->lanes));
+
+    // All tails take one stretch of the history while it is in the cache, and then the next.
+    const size_t near_limit = FAR_DELAY + POST_LATENCY;
+    size_t run_count = 0;
+    for (size_t limit = near_limit; limit <= last + RUN_SPAN; limit += RUN_SPAN) {
+        for (size_t t = 0; t < model->tail_count; t++)
+            run_count = add_runs(patch, run_count, &remaining[t], delay, limit);
+        if (limit == near_limit)
+            patch->slices[0] = run_count;
+    }
+    cut_slices(patch, run_count);
+}
+
+/// `response[n]` is heard at `delay + n`.
+static void layout_path(const Patch *patch, PatchEarly *path, const float *response, size_t frames, size_t delay,
+                        fftwf_plan plan) {
+    for (size_t n = 0; n < frames && delay + n < PARTITION; n++)
+        if (response[n] != 0)
+            path->head[path->head_count++] = (Tap){(uint32_t)(PARTITION - delay - n), response[n]};
+    path->spectra = NEW(float complex, patch->partitions *SPECTRUM_BINS);
+    for (size_t k = 0; k < patch->partitions; k++) {
+        _Alignas(64) float window[EARLY_WINDOW] = {0};
+        const size_t start = patch->early_delay + k * PARTITION - delay;
+        for (size_t n = 0; n < PARTITION && start + n < frames; n++)
+            window[n] = response[start + n] / EARLY_WINDOW;
+        fftwf_execute_dft_r2c(plan, window, path->spectra + k * SPECTRUM_BINS);
+    }
+}
+
+void layout_early(Patch *patch, const Model *model, const float *weights, size_t delay, bool backwards) {
+    size_t first = 0, end = model->early_frames;
+    while (first < end && weights[first] == 0)
+        first++;
+    while (first < end && weights[end - 1] == 0)
+        end--;
+    if (first == end)
+        return;
+    const size_t frames = end - first;
+    delay = backwards ? delay - (end - 1) : delay + first;
+    patch->early_delay = larger(delay, PARTITION);
+    patch->partitions = pieces(larger(delay + frames, PARTITION) - patch->early_delay, PARTITION);
+    patch->length = larger(patch->length, delay + frames);
+
+    float *response = NEW(float, frames);
+    fftwf_plan plan = fft_plan(FFT_REAL_FORWARD, EARLY_WINDOW);
+    for (const EarlyPath *path = model->early; path < model->early + model->early_count; path++) {
+        for (size_t n = 0; n < frames; n++)
+            response[backwards ? frames - 1 - n : n] = path->samples[first + n] * weights[first + n];
+        PatchEarly *laid = &patch->early[patch->early_count++];
+        laid->input = path->input;
+        laid->output = path->output;
+        layout_path(patch, laid, response, frames, delay, plan);
+    }
+    fft_plan_free(plan);
+    free(response);
+}
