@@ -1,0 +1,44 @@
+#include "fit/fit.h"
+
+#include "dsp/units.h"
+#include "fit/denoise.h"
+#include "fit/paper.h"
+#include "fit/refined.h"
+#include "model/defaults.h"
+#include "model/loudness.h"
+
+static void copy_early_part(Model *model, const Response *response) {
+    for (const Route *route = response->routes; route < response->routes + response->route_count; route++)
+        for (size_t c = 0; c < CHANNELS; c++)
+            if (route->sides[c])
+                model_add_early(model, route->input, c, route->sides[c], response->frames);
+}
+
+Model *fit_model(const Response *response, const RoomSettings *room, const Observer *observer) {
+    const double cleaning = 0.15; // its share of the time
+    const RoomSettings full = room_with_defaults(room, room->method);
+    Model *model = model_new(response->rate, room->split_ms / 1000);
+    copy_early_part(model, response);
+
+    Late late = late_split(response, to_frames(model->split_s, model->rate));
+    if (late.count > 0 && room->denoise)
+        denoise(&late);
+    model->tail_s = late.count > 0 ? fmin((double)late.frames / late.rate, MAX_TAIL_S) : 0;
+    bool wanted = true;
+    for (size_t p = 0; p < late.count && wanted; p++) {
+        const Observer part = observer_part(observer, blend(cleaning, 1, (double)p / (double)late.count),
+                                            blend(cleaning, 1, (double)(p + 1) / (double)late.count));
+        wanted = observer_carry_on(&part, 0);
+        if (wanted && room->method == METHOD_REFINED)
+            wanted = refined_fit(model, &late, &late.parts[p], &full, &part);
+        else if (wanted)
+            paper_fit(model, &late, &late.parts[p], &full);
+    }
+    late_free(&late);
+    if (!wanted) {
+        model_release(model);
+        return NULL;
+    }
+    model_finish(model);
+    return model;
+}

@@ -1,0 +1,142 @@
+#include "fit/noise_floor.h"
+
+#include "base/memory.h"
+#include "dsp/statistics.h"
+#include "dsp/units.h"
+
+#include <stdlib.h>
+
+static const double LEAST_DROP_DB = 15;  ///< of the whole response, before a level stretch can be noise
+static const double LEVEL_DB = 4;        ///< a stretch that falls by less than this is level ...
+static const double EXPECTED_DB = 20;    ///< ... if the decay before it would have fallen by this much
+static const double SHORTEST_S = 0.15;   ///< it lasts at least this long, and for half of what is left ...
+static const double ENOUGH_S = 1.5;      ///< ... unless that is more than this, as a fade-out may follow
+static const double ECHO_DB = 9;         ///< what rises so far above the stretch later on is not noise
+static const double KNEE_DB = 7;         ///< a band is trusted down to this far above its floor
+static const double SLOPE_RANGE_DB = 18; ///< the last so much of its decay gives the slope
+
+/// One band's level over time.
+typedef struct {
+    size_t count;
+    double *db;     ///< lightly smoothed
+    double *latest; ///< the highest level from each frame on
+    size_t peak;
+} Levels;
+
+static Levels levels_of(const PowerGrid *smoothed, size_t band) {
+    Levels levels = {smoothed->frames, NEW(double, smoothed->frames), NEW(double, smoothed->frames), 0};
+    for (size_t t = levels.count; t-- > 0;) {
+        levels.db[t] = power_to_db(grid_row(smoothed, band)[t]);
+        levels.latest[t] = t + 1 < levels.count ? fmax(levels.db[t], levels.latest[t + 1]) : levels.db[t];
+    }
+    while (levels.db[levels.peak] < levels.latest[0])
+        levels.peak++;
+    return levels;
+}
+
+/// The frame from which the band stays below `db`.
+static size_t falls_below(const Levels *levels, double db) {
+    size_t t = 0;
+    while (t < levels->count && levels->latest[t] >= db)
+        t++;
+    return t;
+}
+
+/// How the response as a whole decays, by the median of its middle bands.
+typedef struct {
+    double frame_s;
+    size_t decayed; ///< the frame by which it has fallen LEAST_DROP_DB
+    double pace;    ///< dB per frame
+} Trend;
+
+/// The level of the first stretch that falls by less than `level_db`.
+static bool find_level_stretch(const Levels *levels, const Trend *trend, double level_db, double *floor_db) {
+    const size_t shortest = (size_t)(SHORTEST_S / trend->frame_s), step = larger(levels->count / 100, 1);
+    // A band that has itself fallen far need not wait for the others.
+    const size_t earliest = smaller(trend->decayed, falls_below(levels, levels->latest[0] - 2 * LEAST_DROP_DB));
+    for (size_t start = earliest; start + shortest <= levels->count; start += step) {
+        const double fallen = levels->latest[0] - levels->latest[start];
+        const size_t since = start - smaller(start, falls_below(levels, levels->latest[start] + SLOPE_RANGE_DB));
+        const double pace =
+            fallen > 2 * LEVEL_DB ? fmin(fallen, SLOPE_RANGE_DB) / (double)larger(since, 1) : trend->pace;
+        const size_t left = levels->count - start, share = smaller(left / 2, (size_t)(ENOUGH_S / trend->frame_s));
+        const size_t length = larger(larger(shortest, share), (size_t)(EXPECTED_DB / pace)),
+                     seen = smaller(length, left);
+        const Line line = line_fit(levels->db + start, seen);
+        *floor_db = line.start + line.slope * (double)seen / 2;
+        // Where the file ends sooner, half of that length will do.
+        if (2 * seen >= length && -line.slope * (double)length < level_db &&
+            levels->latest[start] < *floor_db + ECHO_DB)
+            return true;
+    }
+    return false;
+}
+
+static Floor extrapolate(const Levels *levels, double floor_db, double pace) {
+    const size_t knee = falls_below(levels, floor_db + KNEE_DB);
+    // Go back up the last decay, but not over its top: an earlier one may lie beyond.
+    size_t first = knee;
+    for (size_t t = knee; t-- > levels->peak && levels->db[t] > levels->latest[t] - ECHO_DB;) {
+        first = levels->db[t] >= levels->latest[t] ? t : first;
+        if (levels->db[t] > floor_db + KNEE_DB + SLOPE_RANGE_DB)
+            break;
+    }
+    Floor floor = {true, (double)knee, fmin(floor_db + KNEE_DB, levels->latest[0]), -pace};
+    if (knee < first + 2 || levels->db[first] < floor_db + KNEE_DB + 2 * LEVEL_DB)
+        return floor; // it hardly rises above its noise, so it follows the other bands
+    double *clean = NEW(double, knee - first);
+    for (size_t t = first; t < knee; t++)
+        clean[t - first] = power_to_db(fmax(db_to_power(levels->db[t]) - db_to_power(floor_db), db_to_power(floor_db)));
+    const Line line = line_fit(clean, knee - first);
+    free(clean);
+    floor.slope_db = fmin(line.slope, -pace / 8);
+    floor.level_db = fmin(line.start + line.slope * (double)(knee - first), floor.level_db);
+    return floor;
+}
+
+static Trend find_trend(const Levels *levels, const PowerGrid *grid) {
+    double dropped_at[MAX_BANDS] = {0}, drop_times[MAX_BANDS] = {0};
+    size_t voters = 0;
+    for (size_t b = (size_t)band_at(201); b < grid->bands && band_hz(b) < 6500; b++, voters++) {
+        const double peak_db = levels[b].latest[0];
+        dropped_at[voters] = (double)falls_below(&levels[b], peak_db - LEAST_DROP_DB);
+        drop_times[voters] = dropped_at[voters] - (double)falls_below(&levels[b], peak_db - LEAST_DROP_DB / 3);
+    }
+    return (Trend){grid->frame_s, (size_t)median(dropped_at, voters),
+                   LEAST_DROP_DB * 2 / 3 / fmax(median(drop_times, voters), 1)};
+}
+
+/// Looks for a floor in each band that has none yet. Returns how many of the steady bands, from 400 Hz up, have one.
+static size_t search(const Levels *levels, size_t bands, const Trend *trend, double level_db, Floor *floors) {
+    size_t steady = 0;
+    for (size_t b = 0; b < bands; b++) {
+        double floor_db = 0;
+        if (!floors[b].found && find_level_stretch(&levels[b], trend, level_db, &floor_db))
+            floors[b] = extrapolate(&levels[b], floor_db, trend->pace);
+        steady += floors[b].found && band_hz(b) > 390;
+    }
+    return steady;
+}
+
+void floors_find(const PowerGrid *grid, Floor floors[MAX_BANDS]) {
+    PowerGrid smoothed = grid_clone(grid);
+    grid_smooth(&smoothed, 0.03, 6);
+    Levels levels[MAX_BANDS] = {{0}};
+    for (size_t b = 0; b < grid->bands; b++) {
+        levels[b] = levels_of(&smoothed, b);
+        floors[b] = (Floor){0};
+    }
+    const Trend trend = find_trend(levels, grid);
+    const size_t steady = trend.decayed < grid->frames ? search(levels, grid->bands, &trend, LEVEL_DB, floors) : 0;
+    // Narrow bands wander. Where most others show noise they get the benefit of the doubt; where none does, a level
+    // stretch in a short file is only their luck.
+    if (steady >= (grid->bands - (size_t)band_at(401)) / 2)
+        search(levels, grid->bands, &trend, 2 * LEVEL_DB, floors);
+    for (size_t b = 0; b < grid->bands; b++) {
+        const bool is_short = ((double)grid->frames - floors[b].knee) * grid->frame_s < ENOUGH_S / 2;
+        floors[b].found &= !(steady < 3 && is_short);
+        free(levels[b].db);
+        free(levels[b].latest);
+    }
+    free(smoothed.cells);
+}

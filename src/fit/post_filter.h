@@ -1,0 +1,21 @@
+// The refined fit's post-filter: it gives a tail the target's energy in every third octave.
+#pragma once
+
+#include "dsp/biquad.h"
+#include "fit/bands.h"
+
+enum { SLICES_PER_BAND = 8, SLICES = (MAX_BANDS + 1) * SLICES_PER_BAND };
+
+/// A signal's energy in slices of a 24th of an octave.
+typedef struct {
+    double energies[SLICES];
+} Colour;
+
+Colour colour_of(const Spectrum *spectrum);
+
+/// The colour of a unit impulse.
+Colour colour_white(double rate);
+
+/// The filter that turns `source` into `target`, without the limits that equaliser_add_limits() must add to it. Its
+/// zeros and poles lie inside the unit circle, so it has an inverse.
+Cascade post_filter_fit(const Colour *target, const Colour *source, double top_hz, double rate);

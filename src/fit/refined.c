@@ -1,0 +1,110 @@
+#include "fit/refined.h"
+
+#include "base/memory.h"
+#include "dsp/equaliser.h"
+#include "dsp/statistics.h"
+#include "dsp/units.h"
+#include "fit/dictionary.h"
+#include "fit/post_filter.h"
+#include "fit/steer.h"
+#include "model/defaults.h"
+#include "model/loudness.h"
+
+#include <stdlib.h>
+
+/// The density reaches `density_end` when the treble has fallen this far.
+static const double THINNING_DB = 60;
+
+static Colour colour_of_samples(const float *samples, const Late *late) {
+    const Spectrum spectrum = spectrum_of(samples, late->frames, late->rate);
+    const Colour colour = colour_of(&spectrum);
+    free(spectrum.bins);
+    return colour;
+}
+
+/// The part as it must sound before `post`.
+static Spectrum whiten(const Late *late, const LatePart *part, const Cascade *post) {
+    const Cascade inverse = cascade_inverse(post);
+    float *samples = CLONE(float, part->samples, late->frames);
+    cascade_filter(&inverse, samples, late->frames);
+    const size_t fade = smaller(to_frames(0.01, late->rate), late->frames / 4); // a cut would click in every band
+    for (size_t n = 0; n < fade; n++)
+        samples[late->frames - 1 - n] *= (float)raised_cosine((double)n / (double)fade);
+    const Spectrum spectrum = spectrum_of(samples, late->frames, late->rate);
+    free(samples);
+    return spectrum;
+}
+
+/// Roughness is heard in the treble, so the pulses thin out as that dies for good. A gated or rising tail stays dense.
+static void thin_with_treble(Tail *tail, const PowerGrid *grid, const RoomSettings *room, double share) {
+    float *treble = NEW(float, grid->frames);
+    for (size_t b = smaller((size_t)band_at(2600), grid->bands - 3); b < grid->bands && band_hz(b) < 6500; b++)
+        for (size_t t = 0; t < grid->frames; t++)
+            treble[t] += grid_row(grid, b)[t];
+    smooth(treble, grid->frames, 0.05 / grid->frame_s);
+    for (size_t t = grid->frames - 1; t > 0; t--)
+        treble[t - 1] = fmaxf(treble[t - 1], treble[t]);
+    for (size_t t = 0; t < grid->frames; t++) {
+        const double progress = fmin(power_to_db(treble[0] / treble[t]) / THINNING_DB, 1);
+        tail->densities[t] = (float)(share * blend(room->density_start, room->density_end, progress));
+    }
+    free(treble);
+}
+
+/// Routes the tail. A mono part gets a second with other pulses, so that their sum and difference are uncorrelated.
+static size_t route(Model *model, Tail *tail, const LatePart *part, const RoomSettings *room) {
+    tail->input = part->input;
+    tail->outputs[0] = part->outputs[0];
+    tail->outputs[1] = part->outputs[1];
+    tail_take_settings(tail, room, model->tail_count - 1);
+    if (!part->is_mono)
+        return 1;
+    for (size_t t = 0; t < tail->frame_count; t++)
+        tail->gains[t] *= (float)M_SQRT1_2;
+    Tail *twin = model_copy_tail(model, tail);
+    twin->outputs[1] = -twin->outputs[1];
+    tail_take_settings(twin, room, model->tail_count - 1);
+    return 2;
+}
+
+/// Fits the post-filter again, to the pulses as they came out.
+static void finish_post_filter(const Voicing *voicing, const Late *late, const Colour *target) {
+    Spectrum outputs[CHANNELS];
+    voicing_render(voicing, outputs);
+    Colour source = {{0}};
+    for (size_t o = 0; o < voicing->count; o++) {
+        const Colour colour = colour_of(&outputs[o]);
+        for (size_t s = 0; s < SLICES; s++)
+            source.energies[s] += colour.energies[s] / (double)voicing->count;
+        free(outputs[o].bins);
+    }
+    Cascade post = post_filter_fit(target, &source, late->top_hz, late->rate);
+    equaliser_add_limits(&post, late->top_hz, late->rate);
+    for (size_t i = 0; i < voicing->count; i++)
+        voicing->tails[i]->post = post;
+}
+
+bool refined_fit(Model *model, const Late *late, const LatePart *part, const RoomSettings *room,
+                 const Observer *observer) {
+    const size_t bands = bands_below(late->top_hz, late->rate);
+    const Colour colour = colour_of_samples(part->samples, late), white = colour_white(late->rate);
+    const Cascade post = post_filter_fit(&colour, &white, late->top_hz, late->rate);
+    const Spectrum target = whiten(late, part, &post);
+    const PowerGrid grid = grid_of(&target, bands, room->window_ms / 2000);
+
+    double corrections[MAX_BANDS];
+    Tail *tail = dictionary_fit(model, &grid, room->filters, corrections);
+    tail->post = post;
+    thin_with_treble(tail, &grid, room, part->pulse_share);
+    free(grid.cells);
+
+    Voicing voicing = voicing_new(model, route(model, tail, part, room), late->frames);
+    const Observer steering = observer_part(observer, 0.3, 0.95);
+    const bool wanted =
+        observer_carry_on(observer, 0.3) && steer_signs(&voicing, &target, bands, corrections, &steering);
+    free(target.bins);
+    if (wanted)
+        finish_post_filter(&voicing, late, &colour);
+    voicing_free(&voicing);
+    return wanted;
+}

@@ -1,0 +1,33 @@
+#include "fit/room.h"
+
+#include "fit/fit.h"
+#include "model/builtin.h"
+#include "model/convert.h"
+#include "model/file.h"
+
+static Model *load(const char *path, double rate, Error *error) {
+    Model *stored = model_load(path, error);
+    Model *model = stored ? model_at_rate(stored, rate) : NULL;
+    model_release(stored);
+    return model;
+}
+
+static Model *fit(const RoomSettings *room, double rate, const Observer *observer, Error *error) {
+    const Observer reading = observer_part(observer, 0, ROOM_READING_SHARE),
+                   fitting = observer_part(observer, ROOM_READING_SHARE, 1);
+    Response response;
+    if (!response_read(&response, room, rate, &reading, error))
+        return NULL;
+    Model *model = fit_model(&response, room, &fitting);
+    response_free(&response);
+    if (!model)
+        error_set(error, "%s: no longer wanted", room->source);
+    return model;
+}
+
+Model *room_open(const RoomSettings *room, double rate, const Observer *observer, Error *error) {
+    const char *builtin = text_after(room->source, BUILTIN_PREFIX);
+    if (builtin)
+        return builtin_model(builtin, room, rate, error);
+    return is_model_file(room->source) ? load(room->source, rate, error) : fit(room, rate, observer, error);
+}
