@@ -1,0 +1,42 @@
+WARNINGS = -Wall -Wextra -Wshadow -Wconversion -Wdouble-promotion -Wformat=2 -Wno-format-nonliteral -Wundef \
+	-Wstrict-prototypes -Wmissing-prototypes -Wvla -Wno-missing-field-initializers
+if WERROR
+WARNINGS += -Werror
+endif
+
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src -DPKGDATADIR='"$(pkgdatadir)"' \
+	$(JACK_CFLAGS) $(LIBLO_CFLAGS) $(FFTW_CFLAGS) $(SNDFILE_CFLAGS) $(SOXR_CFLAGS) $(ZLIB_CFLAGS)
+AM_CFLAGS = -std=gnu11 -pthread -ftree-vectorize -fno-math-errno $(WARNINGS)
+
+ARFLAGS = cr
+
+bin_PROGRAMS = dvnd
+noinst_LIBRARIES = libdvnd.a
+include src/sources.am
+
+# Only a kernel's own file is compiled for its instruction set, so that one binary runs on every processor.
+KERNEL_CFLAGS = $(AM_CFLAGS) -ffp-contract=fast
+KERNELS =
+if X86_64
+KERNELS += libavx512.a libavx2.a
+endif
+if AARCH64
+KERNELS += libneon.a
+endif
+noinst_LIBRARIES += $(KERNELS)
+libavx512_a_SOURCES = src/engine/kernels/avx512.c
+libavx512_a_CFLAGS = $(KERNEL_CFLAGS) -mavx512f -mavx512vl -mfma
+libavx2_a_SOURCES = src/engine/kernels/avx2.c
+libavx2_a_CFLAGS = $(KERNEL_CFLAGS) -mavx2 -mfma
+libneon_a_SOURCES = src/engine/kernels/neon.c
+libneon_a_CFLAGS = $(KERNEL_CFLAGS)
+
+OUR_LIBS = libdvnd.a $(KERNELS)
+THEIR_LIBS = $(JACK_LIBS) $(LIBLO_LIBS) $(FFTW_LIBS) $(SNDFILE_LIBS) $(SOXR_LIBS) $(ZLIB_LIBS) -liniparser -lm
+dvnd_LDADD = $(OUR_LIBS) $(THEIR_LIBS)
+
+# A dvnd that is not installed finds the presets beside itself.
+all-local: factory-presets
+factory-presets:
+	$(AM_V_GEN)rm -f $@ && $(LN_S) "$(srcdir)/conf/presets" $@
+CLEANFILES = factory-presets

@@ -1,0 +1,51 @@
+AC_PREREQ([2.69])
+AC_INIT([dvnd], [0.1.0])
+AC_CONFIG_SRCDIR([src/cli/main.c])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_HEADERS([config.h])
+AC_REQUIRE_AUX_FILE([tap-driver.sh])
+AM_INIT_AUTOMAKE([1.16 foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+AC_CANONICAL_HOST
+
+AC_PROG_CC
+AC_PROG_CXX
+AM_PROG_AR
+AC_PROG_RANLIB
+AC_PROG_AWK
+AC_PROG_LN_S
+AC_SYS_LARGEFILE
+
+m4_ifndef([PKG_PROG_PKG_CONFIG], [m4_fatal([pkg-config is missing: install the Debian package pkg-config])])
+PKG_PROG_PKG_CONFIG
+
+dnl Everything that is missing is named at once.
+missing=
+AS_IF([test -z "$PKG_CONFIG"], [missing="$missing pkg-config"])
+PKG_CHECK_MODULES([JACK], [jack], [], [missing="$missing libjack-jackd2-dev"])
+PKG_CHECK_MODULES([LIBLO], [liblo >= 0.28], [], [missing="$missing liblo-dev"])
+PKG_CHECK_MODULES([FFTW], [fftw3f], [], [missing="$missing libfftw3-dev"])
+PKG_CHECK_MODULES([SNDFILE], [sndfile], [], [missing="$missing libsndfile1-dev"])
+PKG_CHECK_MODULES([SOXR], [soxr], [], [missing="$missing libsoxr-dev"])
+PKG_CHECK_MODULES([ZLIB], [zlib], [], [missing="$missing zlib1g-dev"])
+
+dnl iniparser 4.1 has no pkg-config file.
+have_iniparser=no
+AC_CHECK_HEADERS([iniparser/iniparser.h],
+  [AC_CHECK_LIB([iniparser], [iniparser_set_error_callback], [have_iniparser=yes])])
+AS_IF([test $have_iniparser = no], [missing="$missing libiniparser-dev"])
+
+AS_IF([test -n "$missing"], [AC_MSG_ERROR([libraries are missing; on Debian: apt-get install$missing])])
+
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes],
+  [have_cmocka=no; AC_MSG_WARN([make check needs cmocka; on Debian: apt-get install libcmocka-dev])])
+AM_CONDITIONAL([HAVE_CMOCKA], [test $have_cmocka = yes])
+
+AM_CONDITIONAL([X86_64], [test "$host_cpu" = x86_64])
+AM_CONDITIONAL([AARCH64], [test "$host_cpu" = aarch64])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
+AM_CONDITIONAL([WERROR], [test "$enable_werror" = yes])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

@@ -1,0 +1,19 @@
+// Asking a running dvnd, for `dvnd send` and `dvnd status`.
+#pragma once
+
+#include "cli/command.h"
+#include "daemon/osc_packet.h"
+#include "daemon/udp.h"
+
+typedef struct {
+    Udp udp;
+    Peer daemon;
+} Remote;
+
+/// The daemon is where --host says, or else where the settings have it listen.
+bool remote_open(Remote *remote, const Invocation *invocation, Error *error);
+
+/// Sends `message`, frees it, and shows `visit` the answers. Fails if the daemon reports an error or does not answer.
+bool remote_ask(Remote *remote, const char *address, lo_message message, OscVisitor visit, void *context, Error *error);
+
+void remote_close(Remote *remote);

@@ -1,0 +1,37 @@
+#include "daemon/audio.h"
+
+#include "base/memory.h"
+
+#include <jack/midiport.h>
+
+static void pass_midi_on(Audio *audio, jack_nframes_t frames) {
+    void *buffer = jack_port_get_buffer(audio->ports[PORT_MIDI_IN], frames);
+    const size_t count = buffer ? smaller(jack_midi_get_event_count(buffer), MAX_MIDI_PER_PERIOD) : 0;
+    for (uint32_t i = 0; i < count; i++) {
+        jack_midi_event_t event;
+        if (jack_midi_event_get(&event, buffer, i) != 0 || event.size == 0)
+            continue;
+        const uint8_t *bytes = event.buffer;
+        if (event.size == midi_message_size(bytes[0]))
+            midi_queue_push(&audio->midi, (MidiEvent){audio->frames_played + event.time,
+                                                      bytes[0],
+                                                      {event.size > 1 ? bytes[1] : 0, event.size > 2 ? bytes[2] : 0}});
+    }
+}
+
+REALTIME int audio_process(jack_nframes_t frames, void *context) {
+    Audio *audio = context;
+    float *buffers[PORT_MIDI_IN];
+    for (Port port = 0; port < PORT_MIDI_IN; port++)
+        if (!(buffers[port] = jack_port_get_buffer(audio->ports[port], frames)))
+            return 0;
+    player_process(audio->player, (const float *const *)&buffers[PORT_IN_L], &buffers[PORT_OUT_L], frames);
+    pass_midi_on(audio, frames);
+    audio->frames_played += frames;
+
+    jack_position_t position;
+    jack_transport_query(audio->client, &position);
+    atomic_store_explicit(&audio->transport_tempo, position.valid & JackPositionBBT ? position.beats_per_minute : 0,
+                          memory_order_relaxed);
+    return 0;
+}

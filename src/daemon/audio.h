@@ -1,0 +1,25 @@
+// JACK's process callback, and all that it touches.
+#pragma once
+
+#include "daemon/midi_queue.h"
+#include "daemon/player.h"
+
+#include <jack/jack.h>
+
+typedef enum { PORT_IN_L, PORT_IN_R, PORT_OUT_L, PORT_OUT_R, PORT_MIDI_IN, PORT_COUNT } Port;
+
+/// More MIDI events than this in one period are left unread. A cable carries half as many in the longest period.
+enum { MAX_MIDI_PER_PERIOD = 1024 };
+
+typedef struct {
+    jack_client_t *client;
+    jack_port_t *ports[PORT_COUNT];
+    Player *player;
+    uint64_t frames_played;
+
+    MidiQueue midi;                 ///< from here on, read by the control thread
+    _Atomic double transport_tempo; ///< 0 while no client gives the transport one
+} Audio;
+
+/// `context` is the Audio.
+REALTIME int audio_process(jack_nframes_t frames, void *context);

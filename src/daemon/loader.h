@@ -1,0 +1,30 @@
+// Opens rooms on a thread of its own, at a low priority, and keeps them.
+#pragma once
+
+#include "daemon/wakeup.h"
+#include "model/model.h"
+
+/// So many rooms are fitted ahead, which leaves some of the cache for those that are tried by hand.
+enum { MAX_PREPARED_ROOMS = 48 };
+
+typedef struct Loader Loader;
+
+/// `done` rings when loader_take() has something.
+Loader *loader_new(Wakeup done);
+
+void loader_free(Loader *loader);
+
+/// Drops any earlier request. Returns a share of the room if that is at hand; else starts on it and returns NULL.
+Model *loader_ask(Loader *loader, const RoomSettings *room, double rate);
+
+typedef struct {
+    Model *model; ///< for the caller to release; NULL if it failed
+    Error error;
+    Error warning; ///< the last one, or empty
+} Loaded;
+
+/// Returns whether the last request has come to an end.
+bool loader_take(Loader *loader, Loaded *loaded);
+
+/// Has these rooms fitted when there is nothing else to do, in place of any given before.
+void loader_prepare(Loader *loader, const RoomSettings *rooms, size_t count, double rate);
