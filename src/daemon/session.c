@@ -95,7 +95,9 @@ static bool join(Session *session, Error *error) {
         return FAIL(error, "cannot join the JACK server \"%s\": %s", server ? server : "default",
                     status & JackServerFailed ? "it is not running; start jackd, or run dvnd under pw-jack"
                                               : "it refuses");
-    if (strcmp(jack_get_client_name(client), settings->name) != 0) {
+    char port[TEXT_SIZE]; // PipeWire lets two clients have one name
+    text_format(port, sizeof port, "%s:midi_in", settings->name);
+    if (strcmp(jack_get_client_name(client), settings->name) != 0 || jack_port_by_name(client, port)) {
         jack_client_close(client);
         return FAIL(error, "the JACK name \"%s\" is in use; set another name", settings->name);
     }

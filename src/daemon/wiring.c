@@ -72,9 +72,12 @@ static bool connect_port(const Audio *audio, const Wire *wire, Port port) {
 }
 
 /// A list's audio ports go to left and right in turn, and a single one to both.
-static bool connect_configured(const Wiring *wiring, const Audio *audio, const Wire *wire) {
-    if (wire->is_input && is_midi(audio, wire))
+static bool connect_configured(Wiring *wiring, const Audio *audio, const Wire *wire) {
+    if (wire->is_input && is_midi(audio, wire)) {
+        for (Wire *other = wiring->wires; other < wiring->wires + wiring->count; other++)
+            other->is_due |= other->is_configured && other->is_input && !is_midi(audio, other); // it may now be single
         return connect_port(audio, wire, PORT_MIDI_IN);
+    }
     size_t place = 0, count = 0;
     for (const Wire *other = wiring->wires; other < wiring->wires + wiring->count; other++)
         if (other->is_configured && other->is_input == wire->is_input && !is_midi(audio, other)) {
@@ -86,7 +89,7 @@ static bool connect_configured(const Wiring *wiring, const Audio *audio, const W
 }
 
 /// Returns whether to try again soon: a port can be connected only once its client is active.
-static bool make_wire(const Wiring *wiring, const Audio *audio, Wire *wire) {
+static bool make_wire(Wiring *wiring, const Audio *audio, Wire *wire) {
     const jack_port_t *peer = jack_port_by_name(audio->client, wire->peer);
     const bool fits = peer && jack_port_flags(peer) & (wire->is_input ? JackPortIsOutput : JackPortIsInput) &&
                       (wire->is_input || !is_midi(audio, wire));

@@ -48,6 +48,7 @@ typedef struct {
     size_t depth;        ///< sections in each of them
     Section *dictionary; ///< [groups][depth]
     Section post[POST_DEPTH];
+    size_t damper_lane; ///< feeds a running sum that bypasses the filters and cancels their ringing; 0 if none does
     float gain[CHANNELS];
 } PatchTail;
 
@@ -69,7 +70,8 @@ typedef struct {
     TapRun *runs;                  ///< the near ones, then the far ones
     size_t slices[FAR_SLICES + 1]; ///< where each slice of the far runs starts, and where the last ends
 
-    size_t lanes;
+    size_t lanes; ///< the dictionaries', and then the dampers'
+    float damper_leak;
     size_t tail_count;
     PatchTail tails[MAX_TAILS];
 

@@ -6,6 +6,7 @@ REALTIME void tails_reset(Tails *tails, const Patch *patch) {
     memset(tails->lanes, 0, patch->lanes * sizeof tails->lanes[0]);
     memset(tails->dictionary, 0, patch->lanes / LANES * sizeof tails->dictionary[0]);
     memset(tails->post, 0, sizeof tails->post);
+    memset(tails->dampers, 0, sizeof tails->dampers);
     tails->position = 0;
 }
 
@@ -38,6 +39,16 @@ REALTIME void tails_work_ahead(Tails *tails, const Patch *patch, const History *
     tails->position = (tails->position + QUANTUM) % (2 * (size_t)FAR_BLOCK);
 }
 
+static void add_damper(float *restrict lane, float leak, float *held, float *restrict out) {
+    float sum = *held;
+    for (size_t n = 0; n < QUANTUM; n++) {
+        sum = leak * sum + lane[n];
+        out[n] += sum;
+    }
+    memset(lane, 0, QUANTUM * sizeof *lane);
+    *held = sum;
+}
+
 REALTIME void tails_play(Tails *tails, const Patch *patch, const History *history, const Kernel *kernel,
                          float out[CHANNELS][QUANTUM]) {
     add_runs(tails, patch, history, kernel, 0, patch->slices[0], (Block){tails->position, 0, QUANTUM});
@@ -50,6 +61,8 @@ REALTIME void tails_play(Tails *tails, const Patch *patch, const History *histor
                                (float *)tails->lanes + lane * LANE_STRIDE + tails->position, LANE_STRIDE, sum);
         }
         kernel->post(tail->post, &tails->post[t], sum);
+        if (tail->damper_lane)
+            add_damper(tails->lanes[tail->damper_lane] + tails->position, patch->damper_leak, &tails->dampers[t], sum);
         for (size_t c = 0; c < CHANNELS; c++)
             for (size_t n = 0; n < QUANTUM; n++)
                 out[c][n] += tail->gain[c] * sum[n];

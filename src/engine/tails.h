@@ -5,7 +5,7 @@
 #include "engine/history.h"
 
 enum {
-    MAX_LANES = MAX_TAILS * MAX_FILTERS,
+    MAX_LANES = MAX_TAILS * (MAX_FILTERS + 1),
     LANE_STRIDE = 2 * FAR_BLOCK + 16, ///< two blocks, and a cache line so that lanes do not compete for one set
 };
 
@@ -14,6 +14,7 @@ typedef struct {
     _Alignas(64) float lanes[MAX_LANES][LANE_STRIDE];
     SectionState dictionary[MAX_LANES / LANES][MAX_SECTIONS];
     PostState post[MAX_TAILS];
+    float dampers[MAX_TAILS];
     size_t position; ///< of the current quantum in the lanes
 } Tails;
 

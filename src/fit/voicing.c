@@ -4,7 +4,6 @@
 #include "dsp/random.h"
 #include "dsp/units.h"
 #include "model/loudness.h"
-#include "settings/value.h"
 
 #include <stdlib.h>
 
@@ -12,14 +11,11 @@
 static const double RING_S = 0.04;
 
 Voicing voicing_new(Model *model, size_t count, size_t frames) {
-    Settings plain;
-    settings_init(&plain);
-    const Shape shape = shape_of(model, &plain.reverb);
     Voicing voicing = {.count = count, .frames = frames, .rate = model->rate};
     for (size_t i = 0; i < count; i++) {
         Tail *tail = voicing.tails[i] = &model->tails[model->tail_count - count + i];
         tail_measure_filters(tail, model->rate);
-        const PulseList list = voicing.lists[i] = pulses_make(tail, &shape);
+        const PulseList list = voicing.lists[i] = pulses_make_plain(model, tail);
         tail->sign_count = list.count ? list.pulses[list.count - 1].segment + 1 : 0;
         tail->negative = NEW(bool, tail->sign_count);
         for (size_t m = 0; m < tail->sign_count; m++) // also for silent segments, which a modification may fill

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "dsp/units.h"
+#include "model/damper.h"
 #include "model/layout.h"
 #include "model/loudness.h"
 
@@ -30,8 +31,7 @@ static double modified_loudness(const Model *model, const PulseList *lists, cons
     double loudness = loudness_of_early(model, reflections);
     free(reflections);
     for (size_t t = 0; t < model->tail_count; t++)
-        for (const Pulse *pulse = lists[t].pulses; pulse < lists[t].pulses + lists[t].count; pulse++)
-            loudness += square(pulse->gain) * model->tails[t].energies[pulse->filter];
+        loudness += pulses_loudness(&model->tails[t], &lists[t]);
     return loudness;
 }
 
@@ -73,23 +73,27 @@ static Cascade design_cuts(const ReverbSettings *reverb, double rate) {
 
 Patch *patch_build(const Model *model, const ReverbSettings *reverb) {
     const Shape shape = shape_of(model, reverb);
-    PulseList lists[MAX_TAILS] = {{0}};
+    PulseList lists[MAX_TAILS] = {{0}}, dampers[MAX_TAILS] = {{0}};
     for (size_t t = 0; t < model->tail_count; t++)
         lists[t] = pulses_make(&model->tails[t], &shape);
     float *weights = early_weights(&shape);
     apply_levels(&shape, safe_scale(&shape, lists, weights), lists, weights);
+    for (size_t t = 0; t < model->tail_count; t++)
+        dampers[t] = damper_make(&model->tails[t], &shape, &lists[t]);
 
     Patch *patch = NEW(Patch, 1);
     patch->room_id = model->id;
     patch->cuts = design_cuts(reverb, model->rate);
     const size_t predelay = to_frames(shape.predelay_s, model->rate);
     const size_t onset = reverb->reverse_decay ? to_frames(shape.end_s, model->rate) : 0;
-    layout_tails(patch, model, lists, predelay);
+    layout_tails(patch, model, lists, dampers, predelay);
     layout_early(patch, model, weights, predelay + onset, reverb->reverse_decay);
 
     free(weights);
-    for (size_t t = 0; t < MAX_TAILS; t++)
+    for (size_t t = 0; t < MAX_TAILS; t++) {
         free(lists[t].pulses);
+        free(dampers[t].pulses);
+    }
     return patch;
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "engine/early.h"
+#include "model/damper.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -9,7 +10,7 @@
 /// What it costs to start a run, in taps.
 enum { RUN_OVERHEAD = 3 };
 
-void layout_section(Section *section, size_t lane, const Biquad *biquad) {
+static void layout_section(Section *section, size_t lane, const Biquad *biquad) {
     section->damp1[lane] = (float)(2 + biquad->a1);
     section->damp2[lane] = (float)(1 + biquad->a1 + biquad->a2);
     section->feed1[lane] = (float)(biquad->b1 - biquad->a1);
@@ -33,37 +34,45 @@ static void layout_filters(Patch *patch, const Tail *tail) {
         laid->gain[c] = (float)tail->outputs[c];
 }
 
-/// One tail's pulses that are not laid out yet.
+/// Pulses that are not laid out yet: those of one tail, or of its damper.
 typedef struct {
-    const Tail *tail;
-    size_t first_lane;
     const Pulse *next, *end;
+    Input input;
+    size_t first_lane;
+    size_t latency; ///< of the filters that they feed
+    double filter_gains[MAX_FILTERS];
 } Remaining;
+
+static Remaining remaining_of(const PulseList *list, Input input, size_t first_lane, size_t delay) {
+    Remaining remaining = {list->pulses, list->pulses + list->count, input, first_lane, .filter_gains = {1}};
+    while (remaining.next < remaining.end && remaining.next->frame + delay < NEAREST_PULSE)
+        remaining.next++;
+    return remaining;
+}
 
 /// Makes one run for each filter of the pulses that come before `limit`, with `delay` added to their frames.
 static size_t add_runs(Patch *patch, size_t run_count, Remaining *remaining, size_t delay, size_t limit) {
-    const Tail *tail = remaining->tail;
     const Pulse *start = remaining->next;
     uint32_t counts[MAX_FILTERS] = {0};
     for (; remaining->next < remaining->end && remaining->next->frame + delay < limit; remaining->next++)
         counts[remaining->next->filter]++;
 
     TapRun *runs[MAX_FILTERS] = {NULL};
-    for (const Pulse *pulse = remaining->next; pulse-- > start;) { // oldest first, so that offsets rise
-        const uint32_t tap_delay = (uint32_t)(pulse->frame + delay - POST_LATENCY);
+    for (const Pulse *pulse = remaining->next; pulse > start;) {
+        pulse--; // oldest first, so that offsets rise
+        const uint32_t tap_delay = (uint32_t)(pulse->frame + delay - remaining->latency);
         TapRun *run = runs[pulse->filter];
         if (!run) {
             run = runs[pulse->filter] = &patch->runs[run_count++];
             *run = (TapRun){.delay = tap_delay,
                             .first = (uint32_t)patch->tap_count,
                             .lane = (uint32_t)remaining->first_lane + pulse->filter,
-                            .input = tail->input};
+                            .input = remaining->input};
             patch->tap_count += counts[pulse->filter];
         }
         run->span = run->delay - tap_delay;
-        const double gain = (double)pulse->gain * tail->filters[pulse->filter].gain * tail->post.gain;
+        const double gain = (double)pulse->gain * remaining->filter_gains[pulse->filter];
         patch->taps[run->first + run->count++] = (Tap){run->span, (float)gain};
-        patch->length = larger(patch->length, pulse->frame + delay + 1);
     }
     return run_count;
 }
@@ -86,30 +95,46 @@ static void cut_slices(Patch *patch, size_t run_count) {
     }
 }
 
-void layout_tails(Patch *patch, const Model *model, const PulseList *lists, size_t delay) {
-    Remaining remaining[MAX_TAILS];
-    size_t pulse_count = 0, last = 0;
-    for (size_t t = 0; t < model->tail_count; t++) {
-        remaining[t] = (Remaining){&model->tails[t], patch->lanes, lists[t].pulses, lists[t].pulses + lists[t].count};
-        while (remaining[t].next < remaining[t].end && remaining[t].next->frame + delay < NEAREST_PULSE)
-            remaining[t].next++;
-        layout_filters(patch, &model->tails[t]);
-        pulse_count += lists[t].count;
-        last = larger(last, lists[t].count ? lists[t].pulses[lists[t].count - 1].frame + delay : 0);
+static void layout_taps(Patch *patch, Remaining *lists, size_t list_count, size_t delay) {
+    size_t pulse_count = 0;
+    for (const Remaining *list = lists; list < lists + list_count; list++) {
+        pulse_count += (size_t)(list->end - list->next);
+        patch->length = larger(patch->length, list->end > list->next ? list->end[-1].frame + delay + 1 : 0);
     }
     patch->taps = NEW(Tap, pulse_count);
-    patch->runs = NEW(TapRun, smaller(pulse_count, (last / RUN_SPAN + 2) * patch->lanes));
+    patch->runs = NEW(TapRun, smaller(pulse_count, (patch->length / RUN_SPAN + 2) * patch->lanes));
 
     // All tails take one stretch of the history while it is in the cache, and then the next.
     const size_t near_limit = FAR_DELAY + POST_LATENCY;
     size_t run_count = 0;
-    for (size_t limit = near_limit; limit <= last + RUN_SPAN; limit += RUN_SPAN) {
-        for (size_t t = 0; t < model->tail_count; t++)
-            run_count = add_runs(patch, run_count, &remaining[t], delay, limit);
+    for (size_t limit = near_limit; limit < patch->length + RUN_SPAN; limit += RUN_SPAN) {
+        for (size_t i = 0; i < list_count; i++)
+            run_count = add_runs(patch, run_count, &lists[i], delay, limit);
         if (limit == near_limit)
             patch->slices[0] = run_count;
     }
     cut_slices(patch, run_count);
+}
+
+void layout_tails(Patch *patch, const Model *model, const PulseList *pulses, const PulseList *dampers, size_t delay) {
+    Remaining lists[2 * MAX_TAILS];
+    size_t list_count = 0;
+    for (size_t t = 0; t < model->tail_count; t++) {
+        const Tail *tail = &model->tails[t];
+        Remaining *list = &lists[list_count++];
+        *list = remaining_of(&pulses[t], tail->input, patch->lanes, delay);
+        list->latency = POST_LATENCY;
+        for (size_t q = 0; q < tail->filter_count; q++)
+            list->filter_gains[q] = tail->filters[q].gain * tail->post.gain;
+        layout_filters(patch, tail);
+    }
+    for (size_t t = 0; t < model->tail_count; t++)
+        if (dampers[t].count > 0) {
+            lists[list_count++] = remaining_of(&dampers[t], model->tails[t].input, patch->lanes, delay);
+            patch->tails[t].damper_lane = patch->lanes++;
+        }
+    patch->damper_leak = (float)damper_leak(model->rate);
+    layout_taps(patch, lists, list_count, delay);
 }
 
 /// `response[n]` is heard at `delay + n`.

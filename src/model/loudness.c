@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "dsp/fft.h"
 #include "dsp/units.h"
+#include "model/pulses.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -107,18 +108,20 @@ void tail_measure_filters(Tail *tail, double rate) {
 }
 
 /// Returns the tail's loudness, and adds the power of its loudest twentieth of a second to `peak_power`.
-static double measure_tail(Tail *tail, double rate, double *peak_power) {
-    tail_measure_filters(tail, rate);
+static double measure_tail(const Model *model, Tail *tail, double *peak_power) {
+    tail_measure_filters(tail, model->rate);
     const double pace = fmin(1, tail->frame_s / 0.05);
-    double energy = 0, smoothed = 0, peak = 0;
+    double smoothed = 0, peak = 0;
     for (size_t i = 0; i < tail->frame_count; i++) {
         const double power = square(tail->gains[i]) * tail_frame_energy(tail, i);
-        energy += power * tail->frame_s;
         smoothed = blend(smoothed, power, pace);
         peak = fmax(peak, smoothed);
     }
     *peak_power += peak;
-    return energy;
+    const PulseList list = pulses_make_plain(model, tail);
+    const double loudness = pulses_loudness(tail, &list);
+    free(list.pulses);
+    return loudness;
 }
 
 void model_finish(Model *model) {
@@ -128,7 +131,7 @@ void model_finish(Model *model) {
     const double direct = loudness_of_share(model, true), early = loudness_of_share(model, false);
     double late = 0, peak_power = 0;
     for (size_t t = 0; t < model->tail_count; t++)
-        late += measure_tail(&model->tails[t], model->rate, &peak_power);
+        late += measure_tail(model, &model->tails[t], &peak_power);
     const double energy = fmax(fmax(early + late, direct / MOST_DIRECT), NO_POWER);
     model->scale = 1 / sqrt(energy);
     model->direct_energy = direct / energy;

@@ -168,3 +168,16 @@ PulseList pulses_make(const Tail *tail, const Shape *shape) {
     }
     return maker.list;
 }
+
+PulseList pulses_make_plain(const Model *model, const Tail *tail) {
+    const ReverbSettings plain = {.stretch = 1, .alpha = 1};
+    const Shape shape = shape_of(model, &plain);
+    return pulses_make(tail, &shape);
+}
+
+double pulses_loudness(const Tail *tail, const PulseList *list) {
+    double loudness = 0;
+    for (size_t m = 0; m < list->count; m++)
+        loudness += square(list->pulses[m].gain) * tail->energies[list->pulses[m].filter];
+    return loudness;
+}

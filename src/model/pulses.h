@@ -22,5 +22,10 @@ typedef struct {
     Pulse *pulses; ///< in order of time; the caller frees them
 } PulseList;
 
-/// With no modifications, there is one pulse in each grid segment that has any level.
+/// The loudness that `list` has through its tail's filters.
+double pulses_loudness(const Tail *tail, const PulseList *list);
+
+/// The pulses with no modifications: one in each grid segment that has any level.
+PulseList pulses_make_plain(const Model *model, const Tail *tail);
+
 PulseList pulses_make(const Tail *tail, const Shape *shape);

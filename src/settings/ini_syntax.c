@@ -69,7 +69,8 @@ static bool write_cleaned(char *text, int descriptor, const char *name, Error *e
             error_locate(error, "%s:%zu", name, number);
             return false;
         }
-        dprintf(descriptor, "%s\n", cleaned);
+        if (dprintf(descriptor, "%s\n", cleaned) <= (int)strlen(cleaned))
+            return FAIL(error, "%s: %s", name, strerror(errno));
     }
     return true;
 }

@@ -44,7 +44,5 @@ bool preset_write(const char *path, const Settings *settings, Error *error) {
             return FAIL(error, "cannot write %s: the name \"%s\" cannot stand in an INI file", path, value);
         text_append(text, sizeof text, "\n");
     }
-    Settings read_back = *settings;
-    return ini_apply((const uint8_t *)text, strlen(text), path, &read_back, error) &&
-           file_write(path, text, strlen(text), error);
+    return file_write(path, text, strlen(text), error);
 }
