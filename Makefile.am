@@ -40,3 +40,6 @@ all-local: factory-presets
 factory-presets:
 	$(AM_V_GEN)rm -f $@ && $(LN_S) "$(srcdir)/conf/presets" $@
 CLEANFILES = factory-presets
+
+EXTRA_DIST =
+include tests/tests.am

@@ -37,9 +37,8 @@ AS_IF([test $have_iniparser = no], [missing="$missing libiniparser-dev"])
 
 AS_IF([test -n "$missing"], [AC_MSG_ERROR([libraries are missing; on Debian: apt-get install$missing])])
 
-PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes],
-  [have_cmocka=no; AC_MSG_WARN([make check needs cmocka; on Debian: apt-get install libcmocka-dev])])
-AM_CONDITIONAL([HAVE_CMOCKA], [test $have_cmocka = yes])
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
+  [AC_MSG_WARN([make check needs cmocka; on Debian: apt-get install libcmocka-dev])])
 
 AM_CONDITIONAL([X86_64], [test "$host_cpu" = x86_64])
 AM_CONDITIONAL([AARCH64], [test "$host_cpu" = aarch64])

@@ -1,0 +1,156 @@
+// Every kernel that this processor runs, against the plain definitions in double precision. It needs no library, so
+// that it can be cross-compiled, and so it prints its own TAP.
+#include "dsp/random.h"
+#include "engine/kernels/kernel.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { HISTORY = 5000, MOST_FRAMES = 1024, QUANTA = 8, FRAMES = QUANTA * QUANTUM, MOST_DEPTH = 9 };
+
+static Random chance = {.seed = 1};
+
+static float noise(void) {
+    return (float)(2 * random_unit(&chance) - 1);
+}
+
+typedef struct {
+    double miss, energy;
+} Tally;
+
+static void tally(Tally *sums, float got, double wanted) {
+    sums->miss += ((double)got - wanted) * ((double)got - wanted);
+    sums->energy += wanted * wanted;
+}
+
+static Tally taps_equal_a_direct_convolution(const Kernel *kernel) {
+    static _Alignas(64) float in[HISTORY + MOST_FRAMES], out[MOST_FRAMES + 1], before[MOST_FRAMES + 1];
+    Tally sums = {0};
+    for (size_t n = 0; n < HISTORY + MOST_FRAMES; n++)
+        in[n] = noise();
+    for (size_t frames = QUANTUM; frames <= MOST_FRAMES; frames += QUANTUM) {
+        Tap taps[70];
+        const size_t count = random_bits(&chance) % 70;
+        static double response[HISTORY];
+        memset(response, 0, sizeof response);
+        for (size_t m = 0; m < count; m++) {
+            taps[m] = (Tap){(uint32_t)(random_bits(&chance) % HISTORY), noise()};
+            response[taps[m].offset] += (double)taps[m].gain;
+        }
+        for (size_t n = 0; n <= frames; n++)
+            out[n] = before[n] = noise();
+        kernel->taps(taps, count, in, out, frames);
+        for (size_t n = 0; n <= frames; n++) {
+            double wanted = before[n];
+            for (size_t k = 0; n < frames && k < HISTORY; k++)
+                wanted += response[k] * (double)in[k + n];
+            tally(&sums, out[n], wanted);
+        }
+    }
+    return sums;
+}
+
+/// Puts a random stable biquad into a lane, and runs `signal` through it in direct form.
+static void add_biquad(Section *section, size_t lane, double *signal) {
+    const double radius = 0.3 + 0.6 * random_unit(&chance), angle = 3 * random_unit(&chance);
+    const double a1 = -2 * radius * cos(angle), a2 = radius * radius, b1 = 0.9 * a1, b2 = 0.81 * a2;
+    section->damp1[lane] = (float)(2 + a1);
+    section->damp2[lane] = (float)(1 + a1 + a2);
+    section->feed1[lane] = (float)(b1 - a1);
+    section->feed2[lane] = (float)(b1 - a1 + b2 - a2);
+    double x1 = 0, x2 = 0, y1 = 0, y2 = 0;
+    for (size_t n = 0; n < FRAMES; n++) {
+        const double y = signal[n] + b1 * x1 + b2 * x2 - a1 * y1 - a2 * y2;
+        x2 = x1;
+        x1 = signal[n];
+        y2 = y1;
+        signal[n] = y1 = y;
+    }
+}
+
+static Tally the_dictionary_sums_its_cascades_and_clears_its_rows(const Kernel *kernel) {
+    Tally sums = {0};
+    for (size_t depth = 0; depth <= MOST_DEPTH; depth++) {
+        Section sections[MOST_DEPTH];
+        SectionState states[MOST_DEPTH] = {{{0}}};
+        _Alignas(64) float rows[LANES * FRAMES], out[FRAMES] = {0};
+        double wanted[FRAMES] = {0};
+        for (size_t lane = 0; lane < LANES; lane++) {
+            double signal[FRAMES];
+            for (size_t n = 0; n < FRAMES; n++)
+                signal[n] = rows[lane * FRAMES + n] = noise();
+            for (size_t i = 0; i < depth; i++)
+                add_biquad(&sections[i], lane, signal);
+            for (size_t n = 0; n < FRAMES; n++)
+                wanted[n] += signal[n];
+        }
+        for (size_t n = 0; n < FRAMES; n += QUANTUM)
+            kernel->dictionary(sections, states, depth, rows + n, FRAMES, out + n);
+        for (size_t n = 0; n < FRAMES; n++)
+            tally(&sums, out[n], wanted[n]);
+        for (size_t i = 0; i < sizeof rows / sizeof *rows; i++)
+            tally(&sums, rows[i], 0);
+    }
+    return sums;
+}
+
+static Tally the_post_filter_is_one_long_cascade(const Kernel *kernel) {
+    Section sections[POST_DEPTH];
+    PostState state = {0};
+    _Alignas(64) float samples[FRAMES];
+    double wanted[FRAMES];
+    for (size_t n = 0; n < FRAMES; n++)
+        wanted[n] = samples[n] = noise();
+    for (size_t lane = 0; lane < LANES; lane++)
+        for (size_t i = 0; i < POST_DEPTH; i++)
+            add_biquad(&sections[i], lane, wanted);
+    for (size_t n = 0; n < FRAMES; n += QUANTUM)
+        kernel->post(sections, &state, samples + n);
+    Tally sums = {0};
+    for (size_t n = 0; n < FRAMES; n++)
+        tally(&sums, samples[n], n < POST_LATENCY ? 0 : wanted[n - POST_LATENCY]);
+    return sums;
+}
+
+static Tally spectra_multiply_as_complex_numbers(const Kernel *kernel) {
+    enum { PAIRS = 5 };
+    _Alignas(64) float a[PAIRS * SPECTRUM_FLOATS], b[PAIRS * SPECTRUM_FLOATS], sum[SPECTRUM_FLOATS] = {0};
+    for (size_t i = 0; i < sizeof a / sizeof *a; i++) {
+        a[i] = noise();
+        b[i] = noise();
+    }
+    kernel->spectra(a, b, PAIRS, sum);
+    Tally sums = {0};
+    for (size_t k = 0; k < SPECTRUM_FLOATS; k += 2) {
+        double real = 0, imaginary = 0;
+        for (size_t i = k; i < sizeof a / sizeof *a; i += SPECTRUM_FLOATS) {
+            real += (double)(a[i] * b[i] - a[i + 1] * b[i + 1]);
+            imaginary += (double)(a[i] * b[i + 1] + a[i + 1] * b[i]);
+        }
+        tally(&sums, sum[k], real);
+        tally(&sums, sum[k + 1], imaginary);
+    }
+    return sums;
+}
+
+int main(void) {
+#define NAMED(check) #check, (check)
+    static const struct {
+        const char *name;
+        Tally (*run)(const Kernel *);
+    } checks[] = {{NAMED(taps_equal_a_direct_convolution)},
+                  {NAMED(the_dictionary_sums_its_cascades_and_clears_its_rows)},
+                  {NAMED(the_post_filter_is_one_long_cascade)},
+                  {NAMED(spectra_multiply_as_complex_numbers)}};
+    int done = 0, failed = 0;
+    for (size_t rank = 0; kernel_available(rank); rank++)
+        for (size_t i = 0; i < sizeof checks / sizeof *checks; i++) {
+            const Tally sums = checks[i].run(kernel_available(rank));
+            const double miss_db = 10 * log10(sums.miss / sums.energy);
+            failed += !(miss_db < -100);
+            printf("%s %d - %s: %s (%.0f dB)\n", miss_db < -100 ? "ok" : "not ok", ++done, kernel_available(rank)->name,
+                   checks[i].name, miss_db);
+        }
+    printf("1..%d\n", done);
+    return failed > 0;
+}

@@ -1,0 +1,148 @@
+// The daemon under a real server, and all that a server can do to it. tests/under-pipewire runs it again there.
+#include "support/rig.h"
+#include "support/rooms.h"
+
+#include "base/clock.h"
+
+#include <signal.h>
+#include <unistd.h>
+
+TEST(an_impulse_comes_out_as_rendered_and_again_after_changes_over_osc) {
+    assert_plays("");
+    say(&rig.controller, "/dvnd/gate", "T");
+    say(&rig.controller, "/dvnd/alpha", "f", 0.5);
+    say(&rig.controller, "/dvnd/reverse_filters", "i", 1);
+    assert_plays("-s gate=on -s alpha=0.5 -s reverse_filters=on");
+}
+
+TEST(the_period_may_change_while_it_plays) {
+    static const unsigned periods[] = {48, 192, 1152, 8192, 64};
+    for (size_t i = 0; i < COUNT(periods); i++) {
+        rig_set_period(periods[i]);
+        assert_plays("");
+    }
+}
+
+TEST(faulty_input_is_logged_and_never_comes_out) {
+    const size_t start = probe_now(rig.probe);
+    say(&rig.controller, "/dvnd/dry", "f", 0.0);
+    probe_wait(rig.probe, 0.1);
+    probe_strike(rig.probe, NAN);
+    probe_strike(rig.probe, INFINITY);
+    probe_strike(rig.probe, 1e38F);
+    const Sound heard = probe_recording(rig.probe, start, (double)(probe_now(rig.probe) - start) / rig.rate + 0.2);
+    assert_below(peak_db(&heard, 0, HUGE_VAL), -200);
+    await_log("NaN");
+    say(&rig.controller, "/dvnd/dry", "f", -90.0);
+    assert_plays("");
+}
+
+static void await_connection(const char *ours, const char *theirs) {
+    char name[TEXT_SIZE];
+    text_format(name, sizeof name, "%s:%s", rig.client_name, ours);
+    for (const double deadline = clock_now() + 60;; clock_sleep(0.02)) {
+        const jack_port_t *port = jack_port_by_name(probe_client(rig.probe), theirs);
+        if (port && jack_port_connected_to(port, name))
+            return;
+        require(clock_now() < deadline, "%s is not connected to %s: %s", name, theirs, scratch_read("daemon.log"));
+    }
+}
+
+static void await_probe_connections(void) {
+    await_connection("in_l", text_of("source-%d:out", getpid()));
+    await_connection("in_r", text_of("source-%d:out", getpid()));
+    await_connection("out_l", text_of("sink-%d:left", getpid()));
+    await_connection("out_r", text_of("sink-%d:right", getpid()));
+}
+
+TEST(it_rejoins_a_restarted_server_with_its_connections_and_state_at_any_rate) {
+    room_write("rooms/small.wav", (Recipe){.seconds = 0.4, .bass_s = 0.4, .treble_s = 0.3});
+    say(&rig.controller, "/dvnd/load", "s", "small.wav");
+    say(&rig.controller, "/dvnd/alpha", "f", 0.5);
+    assert_plays("-s source=rooms/small.wav -s alpha=0.5");
+
+    rig_stop_server(SIGKILL);
+    await_log("has gone away");
+    say(&rig.controller, "/dvnd/predelay", "f", 20.0); // while there is no server
+    rig_start_server(48000, 192);
+    await_probe_connections();
+    assert_plays("-s source=rooms/small.wav -s alpha=0.5 -s predelay=20");
+
+    rig_stop_server(SIGTERM);
+    rig_start_server(96000, 512);
+    await_probe_connections();
+    await_log("now 96000 Hz");
+    assert_plays("-s source=rooms/small.wav -s alpha=0.5 -s predelay=20");
+}
+
+// Only PipeWire can do this.
+static void a_rate_that_changes_under_it_rebuilds_the_room(void **state) {
+    (void)state;
+    shell_ok("pw-metadata -n settings 0 clock.force-rate 44100");
+    await_log("now 44100 Hz");
+    rig.rate = 44100;
+    assert_plays("");
+}
+
+TEST(configured_ports_are_connected_whenever_they_appear) {
+    rig_stop_daemon(SIGINT);
+    probe_close(rig.probe);
+    rig.probe = NULL;
+    const int id = getpid();
+    rig_start_daemon(
+        text_of("-s inputs=source-%d:out,source-%d:events -s 'outputs=sink-%d:left, sink-%d:right'", id, id, id, id));
+    await_log("waiting for the port");
+    for (int round = 0; round < 2; round++) {
+        if (rig.probe)
+            probe_close(rig.probe);
+        rig.probe = probe_open(rig.server_name);
+        await_probe_connections();
+        await_connection("midi_in", text_of("source-%d:events", id));
+    }
+    assert_plays("");
+}
+
+TEST(a_name_in_use_or_a_missing_room_ends_it_with_the_cause) {
+    rig.port = free_port();
+    const Outcome missing = shell("dvnd %s -s name=other-%d -s source=missing.wav", rig_options(), getpid());
+    assert_int_equal(missing.status, 1);
+    assert_string_equal(missing.output, "dvnd: missing.wav: No such file or directory\n");
+    const Outcome twin = shell("timeout 20 dvnd %s", rig_options());
+    assert_int_equal(twin.status, 1);
+    assert_contains(twin.output, "is in use");
+}
+
+TEST(it_stops_cleanly_while_it_waits_for_a_server) {
+    rig_stop_server(SIGTERM);
+    await_log("has gone away");
+    rig_stop_daemon(SIGINT);
+}
+
+// Only under jackd is it certain that there is no priority.
+static void it_warns_once_of_missing_priority_and_reports_xruns(void **state) {
+    (void)state;
+    await_log("rtprio 95");
+    kill(rig.daemon, SIGSTOP);
+    clock_sleep(0.1);
+    kill(rig.daemon, SIGCONT);
+    await_log("xrun");
+    assert_plays("");
+    assert_string_equal(shell_ok("grep -c rtprio daemon.log"), "1\n");
+}
+
+int main(void) {
+    scratch_enter();
+    const struct CMUnitTest only_jackd = RIG_TEST(it_warns_once_of_missing_priority_and_reports_xruns);
+    const struct CMUnitTest only_pipewire = RIG_TEST(a_rate_that_changes_under_it_rebuilds_the_room);
+    const struct CMUnitTest tests[] = {
+        RIG_TEST(an_impulse_comes_out_as_rendered_and_again_after_changes_over_osc),
+        RIG_TEST(the_period_may_change_while_it_plays),
+        RIG_TEST(faulty_input_is_logged_and_never_comes_out),
+        RIG_TEST(it_rejoins_a_restarted_server_with_its_connections_and_state_at_any_rate),
+        RIG_TEST(configured_ports_are_connected_whenever_they_appear),
+        RIG_TEST(a_name_in_use_or_a_missing_room_ends_it_with_the_cause),
+        RIG_TEST(it_stops_cleanly_while_it_waits_for_a_server),
+        rig_is_pipewire() ? only_pipewire : only_jackd,
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
