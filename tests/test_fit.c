@@ -155,9 +155,9 @@ TEST(odd_signals_and_settings_fit_to_something_finite_and_no_louder) {
         sound_write(&odd, "odd.wav", 0);
         for (size_t i = 0; i < COUNT(settings); i++) {
             Model *model = model_with(text_of("source=odd.wav; %s", settings[i]), 16000);
-            const Sound response = render_model(model, "");
+            const Sound whole = render_model(model, ""), response = sound_band(&whole, 110, 10000);
             model_release(model);
-            require(total_db(&response) < 6, "signal %zu with \"%s\" is at %.1f dB", kind, settings[i],
+            require(total_db(&response) < 4, "signal %zu with \"%s\" is at %.1f dB", kind, settings[i],
                     total_db(&response));
         }
     }

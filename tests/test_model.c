@@ -86,7 +86,7 @@ TEST(a_model_edited_by_hand_is_refused_or_is_no_louder_than_a_room) {
         const Sound response = render_model(model, round % 2 ? "" : "flatten=1; reverse_filters=on");
         model_release(model);
         const Sound band = sound_band(&response, 110, 10000);
-        assert_below(total_db(&band), 3);
+        assert_below(total_db(&band), 4);      // tails that are made alike add up 3 dB louder
         assert_below(total_db(&response), 15); // the 100 Hz below that band may be 30 dB louder
         sounds_free(NULL);
         played++;
