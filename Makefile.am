@@ -42,4 +42,6 @@ factory-presets:
 CLEANFILES = factory-presets
 
 EXTRA_DIST =
+EXTRA_PROGRAMS =
 include tests/tests.am
+include bench/bench.am

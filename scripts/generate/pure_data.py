@@ -8,6 +8,7 @@ from surface import BACKGROUND, HEIGHT, WIDTH, Box, Colour, Control, Kind, Page,
 from table import Table
 
 SCALE = 0.6
+NAME_LETTERS = 14
 
 
 class Canvas:
@@ -54,7 +55,8 @@ def add_network(canvas: Canvas, table: Table) -> None:
 
 def label(box: Box, text: str, receiver: str, size: int, colour: Colour) -> str:
     """Labels start at their left, so one whose text is known is moved in to centre it."""
-    inset = max(0, round((box.w - 0.6 * size * len(text)) / 2)) if box.w < 150 and text else 0
+    letters = NAME_LETTERS if "/preset/" in receiver else len(text)
+    inset = max(0, round((box.w - 0.6 * size * letters) / 2)) if text else 0
     shown = text.replace(" ", r"\ ") or "empty"
     return (f"#X obj {box.x} {box.y} cnv 1 {box.w} {box.h} empty {receiver} {shown} {inset} {box.h // 2} 0 {size} "
             f"{to_hex(BACKGROUND)} {to_hex(colour)} 0;")
