@@ -14,7 +14,8 @@ struct Convolver {
 static void transform(Convolver *convolver, float *window, float complex *spectra, size_t slot) {
     fftwf_execute_dft_r2c(convolver->forward, window, convolver->spectrum);
     for (size_t strip = 0; strip < convolver->strips; strip++)
-        memcpy(spectra + (strip * convolver->count + slot) * SPECTRUM_BINS, convolver->spectrum + strip * SPECTRUM_BINS, SPECTRUM_BINS * sizeof *spectra);
+        memcpy(spectra + (strip * convolver->count + slot) * SPECTRUM_BINS, convolver->spectrum + strip * SPECTRUM_BINS,
+               SPECTRUM_BINS * sizeof *spectra);
 }
 
 void convolver_load(Convolver *convolver, const Sound *response) {
@@ -30,10 +31,20 @@ void convolver_load(Convolver *convolver, const Sound *response) {
 
 Convolver *convolver_new(const Sound *response, size_t partition) {
     Convolver *convolver = NEW(Convolver, 1);
-    const size_t count = pieces(response->frames, partition), strips = pieces(partition + 1, SPECTRUM_BINS), bins = strips * SPECTRUM_BINS;
-    *convolver = (Convolver){partition, count, strips, 0, NEW(float complex, count * bins), {NEW(float complex, count * bins), NEW(float complex, count * bins)},
-                             NEW(float complex, bins), NEW(float, 2 * partition), NEW(float, 2 * partition),
-                             fft_plan(FFT_REAL_FORWARD, 2 * partition), fft_plan(FFT_REAL_INVERSE, 2 * partition), kernel_chosen()};
+    const size_t count = pieces(response->frames, partition), strips = pieces(partition + 1, SPECTRUM_BINS),
+                 bins = strips * SPECTRUM_BINS;
+    *convolver = (Convolver){partition,
+                             count,
+                             strips,
+                             0,
+                             NEW(float complex, count *bins),
+                             {NEW(float complex, count *bins), NEW(float complex, count *bins)},
+                             NEW(float complex, bins),
+                             NEW(float, 2 * partition),
+                             NEW(float, 2 * partition),
+                             fft_plan(FFT_REAL_FORWARD, 2 * partition),
+                             fft_plan(FFT_REAL_INVERSE, 2 * partition),
+                             kernel_chosen()};
     convolver_load(convolver, response);
     return convolver;
 }
@@ -61,7 +72,13 @@ void convolver_process(Convolver *convolver, const float *in, float *const out[C
 void convolver_free(Convolver *convolver) {
     fft_plan_free(convolver->forward);
     fft_plan_free(convolver->inverse);
-    void *arrays[] = {convolver->inputs, convolver->responses[0], convolver->responses[1], convolver->spectrum, convolver->window, convolver->result, convolver};
+    void *arrays[] = {convolver->inputs,
+                      convolver->responses[0],
+                      convolver->responses[1],
+                      convolver->spectrum,
+                      convolver->window,
+                      convolver->result,
+                      convolver};
     for (size_t i = 0; i < COUNT(arrays); i++)
         free(arrays[i]);
 }

@@ -18,7 +18,8 @@ typedef struct {
     double rebuild_ms;
 } Costs;
 
-static Costs measure_once(const Model *model, const Settings *settings, const Sound *response, Convolver *convolver, const float *noise) {
+static Costs measure_once(const Model *model, const Settings *settings, const Sound *response, Convolver *convolver,
+                          const float *noise) {
     Patch *patch = patch_build(model, &settings->reverb);
     size_t far_taps = 0;
     for (const TapRun *run = patch->runs; run < patch->runs + patch->slices[FAR_SLICES]; run++)
@@ -63,14 +64,23 @@ static void compare(const Model *model, const char *pairs, const float *noise) {
         rebuilds[round] = costs.rebuild_ms;
     }
     convolver_free(convolver);
-    const double tap = percentile(taps, ROUNDS, 0.5), still = percentile(partitions, ROUNDS, 0.5), rebuild_ms = percentile(rebuilds, ROUNDS, 0.5);
+    const double tap = percentile(taps, ROUNDS, 0.5), still = percentile(partitions, ROUNDS, 0.5),
+                 rebuild_ms = percentile(rebuilds, ROUNDS, 0.5);
     const double move_ns = rebuild_ms * 1e6 / RATE;
-    printf("%6.2f s %8.0f %11.0f %11.1f %14.0f %13.0f\n", length_s, tap, still, rebuild_ms, still + move_ns, still + MOVES_PER_SECOND * move_ns);
+    printf("%6.2f s %8.0f %11.0f %11.1f %14.0f %13.0f\n", length_s, tap, still, rebuild_ms, still + move_ns,
+           still + MOVES_PER_SECOND * move_ns);
 }
 
 void bench_crossover(const Cases *cases) {
-    static const char *const lengths[] = {"gate=on; gate_time=120", "gate=on; gate_time=200", "stretch=0.25", "stretch=0.5", "stretch=1", "stretch=2", "stretch=4"};
-    printf("\nTaps beyond %.0f ms of %s, or partitions of %d in their place: ns per frame on %s\n", 1000 * FAR_START / RATE, cases->hall->name, LONG_PARTITION, kernel_chosen()->name);
+    static const char *const lengths[] = {"gate=on; gate_time=120",
+                                          "gate=on; gate_time=200",
+                                          "stretch=0.25",
+                                          "stretch=0.5",
+                                          "stretch=1",
+                                          "stretch=2",
+                                          "stretch=4"};
+    printf("\nTaps beyond %.0f ms of %s, or partitions of %d in their place: ns per frame on %s\n",
+           1000 * FAR_START / RATE, cases->hall->name, LONG_PARTITION, kernel_chosen()->name);
     printf("%8s %8s %11s %11s %14s %13s\n", "length", "taps", "partitions", "rebuild ms", "at 1 move/s", "in a sweep");
     float *noise = noise_new(LONG_PARTITION);
     for (size_t i = 0; i < COUNT(lengths); i++)

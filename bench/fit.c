@@ -11,7 +11,10 @@ void bench_fit(const Cases *cases) {
     static const double lengths_s[] = {2, 20, 30};
     double times_s[COUNT(lengths_s)][ROUNDS], megabytes[COUNT(lengths_s)];
     for (size_t i = 0; i < COUNT(lengths_s); i++)
-        room_write(text_of("fit%zu.wav", i), (Recipe){.seconds = lengths_s[i], .bass_s = 1.1 * lengths_s[i], .treble_s = 0.6 * lengths_s[i], .channels = 2});
+        room_write(text_of("fit%zu.wav", i), (Recipe){.seconds = lengths_s[i],
+                                                      .bass_s = 1.1 * lengths_s[i],
+                                                      .treble_s = 0.6 * lengths_s[i],
+                                                      .channels = 2});
     for (size_t round = 0; round < ROUNDS; round++)
         for (size_t i = 0; i < COUNT(lengths_s); i++) {
             shell_ok("env time -o usage -f '%%e %%M' dvnd fit fit%zu.wav -o fit.dvn", i);
@@ -21,6 +24,7 @@ void bench_fit(const Cases *cases) {
         }
     printf("\ndvnd fit, on made stereo rooms\n");
     for (size_t i = 0; i < COUNT(lengths_s); i++)
-        printf("%4.0f s of tail: %5.2f s, %4.1f times the first; %3.0f MB\n", lengths_s[i], percentile(times_s[i], ROUNDS, 0.5),
+        printf("%4.0f s of tail: %5.2f s, %4.1f times the first; %3.0f MB\n", lengths_s[i],
+               percentile(times_s[i], ROUNDS, 0.5),
                percentile(times_s[i], ROUNDS, 0.5) / percentile(times_s[0], ROUNDS, 0.5), megabytes[i]);
 }

@@ -9,19 +9,19 @@
 
 #include <signal.h>
 
-enum { TRIES = 100 };
+enum { TRIES = 60 };
 
-/// With both parts off the output is exactly 0, so the first sample that is not is the start of the fade.
+/// With both parts off the output dies away, so the first sample above that is the start of the fade.
 static double time_one_move(Random *random) {
     say(&rig.controller, "/dvnd/late", "f", -90.0);
-    probe_wait(rig.probe, 0.08);
+    probe_wait(rig.probe, 0.2);
     clock_sleep(0.004 * random_unit(random));
     const size_t start = probe_now(rig.probe);
     const size_t into_period = smaller(jack_frames_since_cycle_start(probe_client(rig.probe)), USUAL_PERIOD);
     say(&rig.controller, "/dvnd/late", "f", 0.0);
     const Sound heard = probe_recording(rig.probe, start, 0.06);
     size_t n = 0;
-    while (n < heard.frames && heard.channels[0][n] == 0)
+    while (n < heard.frames && fabsf(heard.channels[0][n]) < 1e-7F)
         n++;
     return (double)(n + USUAL_PERIOD - into_period) * 1000 / RATE;
 }
@@ -30,7 +30,7 @@ static void time_moves(bool while_fitting) {
     double times_ms[TRIES];
     Random random = {.seed = 1};
     for (size_t i = 0; i < TRIES; i++) {
-        if (while_fitting && i % 5 == 0) { // a new fit, long before the last can end
+        if (while_fitting && i % 3 == 0) { // a new fit, long before the last can end
             say(&rig.controller, "/dvnd/load", "s", "long.wav");
             say(&rig.controller, "/dvnd/room/seed", "i", (int)i + 2);
         }
@@ -38,7 +38,8 @@ static void time_moves(bool while_fitting) {
     }
     assert_string_equal(ask(&rig.controller, "/dvnd/status").text, while_fitting ? "fitting" : "ready");
     const double median = percentile(times_ms, TRIES, 0.5);
-    printf("%-18s median %.1f ms, 95 %% %.1f ms, worst %.1f ms\n", while_fitting ? "while a fit runs:" : "at rest:", median, times_ms[TRIES * 95 / 100], times_ms[TRIES - 1]);
+    printf("%-18s median %.1f ms, 95 %% %.1f ms, worst %.1f ms\n",
+           while_fitting ? "while a fit runs:" : "at rest:", median, times_ms[TRIES * 95 / 100], times_ms[TRIES - 1]);
 }
 
 void bench_latency(const Cases *cases) {
@@ -50,7 +51,8 @@ void bench_latency(const Cases *cases) {
     rig_connect();
     probe_noise(rig.probe, 0.1F);
     time_moves(false);
-    printf("the daemon's own memory: %.1f MB\n", process_megabytes(rig.daemon, "RssAnon") + process_megabytes(rig.daemon, "RssFile"));
+    printf("the daemon's own memory: %.1f MB\n",
+           process_megabytes(rig.daemon, "RssAnon") + process_megabytes(rig.daemon, "RssFile"));
     time_moves(true);
     rig_stop_daemon(SIGTERM);
     rig_stop_server(SIGTERM);

@@ -11,8 +11,8 @@
 static const struct {
     const char *name;
     void (*run)(const Cases *);
-} parts[] = {{"taps", bench_taps}, {"engines", bench_engines}, {"processes", bench_processes},
-             {"latency", bench_latency}, {"fit", bench_fit}, {"crossover", bench_crossover}};
+} parts[] = {{"taps", bench_taps},       {"engines", bench_engines}, {"processes", bench_processes},
+             {"latency", bench_latency}, {"fit", bench_fit},         {"crossover", bench_crossover}};
 
 Settings case_settings(const Case *subject, const char *more) {
     return settings_with(text_of("dry=off; gate_time=300; gate=%d; %s", subject->is_gated, more));
@@ -62,7 +62,8 @@ int main(int argc, char **argv) {
         if (part < COUNT(parts))
             any_chosen = chosen[part] = true;
         else
-            require(path_count < COUNT(paths) && path_real(paths[path_count++], argv[i]), "%s is not a part or a file, or is one too many", argv[i]);
+            require(path_count < COUNT(paths) && path_real(paths[path_count++], argv[i]),
+                    "%s is not a part or a file, or is one too many", argv[i]);
     }
     setvbuf(stdout, NULL, _IOLBF, 0);
     scratch_enter();

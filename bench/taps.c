@@ -68,7 +68,8 @@ void bench_taps(const Cases *cases) {
     Patch *hall = patch_of(model, ""), *few = patch_of(model, "stretch=0.4"), *many = patch_of(model, "stretch=4");
     float *noise = noise_new(PEAK_FLOATS);
     printf("\nTaps alone: the %zu of %s\n", hall->tap_count, cases->hall->name);
-    printf("%-8s %9s %14s %9s %9s %11s   %zu taps over %zu\n", "", "ns/frame", "times scalar", "G/s", "peak G/s", "peak over", many->tap_count, few->tap_count);
+    printf("%-8s %9s %14s %9s %9s %11s   %zu taps over %zu\n", "", "ns/frame", "times scalar", "G/s", "peak G/s",
+           "peak over", many->tap_count, few->tap_count);
     for (size_t rank = 0; kernel_available(rank); rank++) {
         const Kernel *kernel = kernel_available(rank);
         double own[ROUNDS], scalar[ROUNDS], peak[ROUNDS], growth[ROUNDS];
@@ -78,8 +79,10 @@ void bench_taps(const Cases *cases) {
             peak[round] = peak_per_ns(kernel, noise);
             growth[round] = taps_ns(many, kernel) / taps_ns(few, kernel);
         }
-        const double ns = percentile(own, ROUNDS, 0.5), rate = (double)hall->tap_count / ns, best = percentile(peak, ROUNDS, 0.5);
-        printf("%-8s %9.1f %14.1f %9.1f %9.1f %11.2f   %.1f\n", kernel->name, ns, percentile(scalar, ROUNDS, 0.5), rate, best, best / rate, percentile(growth, ROUNDS, 0.5));
+        const double ns = percentile(own, ROUNDS, 0.5), rate = (double)hall->tap_count / ns,
+                     best = percentile(peak, ROUNDS, 0.5);
+        printf("%-8s %9.1f %14.1f %9.1f %9.1f %11.2f   %.1f\n", kernel->name, ns, percentile(scalar, ROUNDS, 0.5), rate,
+               best, best / rate, percentile(growth, ROUNDS, 0.5));
     }
     for (size_t c = 0; c < cases->count; c++)
         time_building(&cases->cases[c]);

@@ -18,8 +18,8 @@ Zita *zita_new(float *left, float *right, size_t frames, unsigned period) {
     const auto length = static_cast<int32_t>(frames);
     const unsigned least = std::max<unsigned>(period, Convproc::MINPART);
     if (convolver.configure(1, 2, static_cast<uint32_t>(length), period, least, Convproc::MAXPART, 1) != 0 ||
-        convolver.impdata_create(0, 0, 1, left, 0, length) != 0 || convolver.impdata_create(0, 1, 1, right, 0, length) != 0 ||
-        convolver.start_process(0, SCHED_OTHER) != 0)
+        convolver.impdata_create(0, 0, 1, left, 0, length) != 0 ||
+        convolver.impdata_create(0, 1, 1, right, 0, length) != 0 || convolver.start_process(0, SCHED_OTHER) != 0)
         return nullptr;
     usleep(100000); // until its threads run, it does their work itself
     return zita.release();

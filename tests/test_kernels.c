@@ -24,7 +24,7 @@ static void tally(Tally *sums, float got, double wanted) {
 }
 
 static Tally taps_equal_a_direct_convolution(const Kernel *kernel) {
-    static _Alignas(64) float in[HISTORY + MOST_FRAMES], out[MOST_FRAMES + 1], before[MOST_FRAMES + 1];
+    static _Alignas(64) float in[HISTORY + MOST_FRAMES + QUANTUM], out[MOST_FRAMES + 1], before[MOST_FRAMES + 1];
     Tally sums = {0};
     for (size_t n = 0; n < HISTORY + MOST_FRAMES; n++)
         in[n] = noise();
@@ -54,8 +54,8 @@ static Tally taps_equal_a_direct_convolution(const Kernel *kernel) {
 static void add_biquad(Section *section, size_t lane, double *signal) {
     const double radius = 0.3 + 0.6 * random_unit(&chance), angle = 3 * random_unit(&chance);
     const double a1 = -2 * radius * cos(angle), a2 = radius * radius, b1 = 0.9 * a1, b2 = 0.81 * a2;
-    section->damp1[lane] = (float)(2 + a1);
-    section->damp2[lane] = (float)(1 + a1 + a2);
+    section->keep[lane] = (float)(-1 - a1);
+    section->damp[lane] = (float)(1 + a1 + a2);
     section->feed1[lane] = (float)(b1 - a1);
     section->feed2[lane] = (float)(b1 - a1 + b2 - a2);
     double x1 = 0, x2 = 0, y1 = 0, y2 = 0;
@@ -73,8 +73,8 @@ static Tally the_dictionary_sums_its_cascades_and_clears_its_rows(const Kernel *
     for (size_t depth = 0; depth <= MOST_DEPTH; depth++) {
         Section sections[MOST_DEPTH];
         SectionState states[MOST_DEPTH] = {{{0}}};
-        _Alignas(64) float rows[LANES * FRAMES], out[FRAMES] = {0};
-        double wanted[FRAMES] = {0};
+        _Alignas(64) float rows[LANES * FRAMES], out[GROUPS][QUANTUM];
+        double wanted[GROUPS][FRAMES] = {{0}};
         for (size_t lane = 0; lane < LANES; lane++) {
             double signal[FRAMES];
             for (size_t n = 0; n < FRAMES; n++)
@@ -82,33 +82,38 @@ static Tally the_dictionary_sums_its_cascades_and_clears_its_rows(const Kernel *
             for (size_t i = 0; i < depth; i++)
                 add_biquad(&sections[i], lane, signal);
             for (size_t n = 0; n < FRAMES; n++)
-                wanted[n] += signal[n];
+                wanted[lane / GROUP][n] += signal[n];
         }
-        for (size_t n = 0; n < FRAMES; n += QUANTUM)
-            kernel->dictionary(sections, states, depth, rows + n, FRAMES, out + n);
-        for (size_t n = 0; n < FRAMES; n++)
-            tally(&sums, out[n], wanted[n]);
+        for (size_t n = 0; n < FRAMES; n++) {
+            if (n % QUANTUM == 0)
+                kernel->dictionary(sections, states, depth, rows + n, FRAMES, out);
+            for (size_t group = 0; group < GROUPS; group++)
+                tally(&sums, out[group][n % QUANTUM], wanted[group][n]);
+        }
         for (size_t i = 0; i < sizeof rows / sizeof *rows; i++)
             tally(&sums, rows[i], 0);
     }
     return sums;
 }
 
-static Tally the_post_filter_is_one_long_cascade(const Kernel *kernel) {
+static Tally each_post_filter_is_one_long_cascade(const Kernel *kernel) {
     Section sections[POST_DEPTH];
     PostState state = {0};
-    _Alignas(64) float samples[FRAMES];
-    double wanted[FRAMES];
-    for (size_t n = 0; n < FRAMES; n++)
-        wanted[n] = samples[n] = noise();
+    _Alignas(64) float samples[QUANTA][GROUPS][QUANTUM];
+    double wanted[GROUPS][FRAMES];
+    for (size_t group = 0; group < GROUPS; group++)
+        for (size_t n = 0; n < FRAMES; n++)
+            wanted[group][n] = samples[n / QUANTUM][group][n % QUANTUM] = noise();
     for (size_t lane = 0; lane < LANES; lane++)
         for (size_t i = 0; i < POST_DEPTH; i++)
-            add_biquad(&sections[i], lane, wanted);
-    for (size_t n = 0; n < FRAMES; n += QUANTUM)
-        kernel->post(sections, &state, samples + n);
+            add_biquad(&sections[i], lane, wanted[lane / GROUP]);
+    for (size_t quantum = 0; quantum < QUANTA; quantum++)
+        kernel->post(sections, &state, samples[quantum]);
     Tally sums = {0};
-    for (size_t n = 0; n < FRAMES; n++)
-        tally(&sums, samples[n], n < POST_LATENCY ? 0 : wanted[n - POST_LATENCY]);
+    for (size_t group = 0; group < GROUPS; group++)
+        for (size_t n = 0; n < FRAMES; n++)
+            tally(&sums, samples[n / QUANTUM][group][n % QUANTUM],
+                  n < POST_LATENCY ? 0 : wanted[group][n - POST_LATENCY]);
     return sums;
 }
 
@@ -140,7 +145,7 @@ int main(void) {
         Tally (*run)(const Kernel *);
     } checks[] = {{NAMED(taps_equal_a_direct_convolution)},
                   {NAMED(the_dictionary_sums_its_cascades_and_clears_its_rows)},
-                  {NAMED(the_post_filter_is_one_long_cascade)},
+                  {NAMED(each_post_filter_is_one_long_cascade)},
                   {NAMED(spectra_multiply_as_complex_numbers)}};
     int done = 0, failed = 0;
     for (size_t rank = 0; kernel_available(rank); rank++)

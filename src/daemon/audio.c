@@ -4,6 +4,9 @@
 
 #include <jack/midiport.h>
 
+/// The tempo is read once in so many.
+enum { TRANSPORT_FRAMES = 2048 };
+
 static void pass_midi_on(Audio *audio, jack_nframes_t frames) {
     void *buffer = jack_port_get_buffer(audio->ports[PORT_MIDI_IN], frames);
     const size_t count = buffer ? smaller(jack_midi_get_event_count(buffer), MAX_MIDI_PER_PERIOD) : 0;
@@ -19,6 +22,13 @@ static void pass_midi_on(Audio *audio, jack_nframes_t frames) {
     }
 }
 
+static void read_transport(Audio *audio) {
+    jack_position_t position;
+    jack_transport_query(audio->client, &position);
+    atomic_store_explicit(&audio->transport_tempo, position.valid & JackPositionBBT ? position.beats_per_minute : 0,
+                          memory_order_relaxed);
+}
+
 REALTIME int audio_process(jack_nframes_t frames, void *context) {
     Audio *audio = context;
     float *buffers[PORT_MIDI_IN];
@@ -27,11 +37,8 @@ REALTIME int audio_process(jack_nframes_t frames, void *context) {
             return 0;
     player_process(audio->player, (const float *const *)&buffers[PORT_IN_L], &buffers[PORT_OUT_L], frames);
     pass_midi_on(audio, frames);
+    if (audio->frames_played % TRANSPORT_FRAMES < frames)
+        read_transport(audio);
     audio->frames_played += frames;
-
-    jack_position_t position;
-    jack_transport_query(audio->client, &position);
-    atomic_store_explicit(&audio->transport_tempo, position.valid & JackPositionBBT ? position.beats_per_minute : 0,
-                          memory_order_relaxed);
     return 0;
 }

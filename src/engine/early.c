@@ -33,21 +33,19 @@ static void transform(Early *early, const Patch *patch, const History *history, 
     }
 }
 
-REALTIME void early_catch_up(Early *early, const Patch *patch, const History *history, size_t slice) {
+REALTIME void early_warm_up(Early *early, const Patch *patch, const History *history, size_t quantum) {
     if (patch->partitions == 0)
         return;
-    // Oldest first: the newest window is only complete when the last slice comes.
-    const size_t missing = patch->partitions - 1, until_start = FAR_BLOCK - slice * QUANTUM;
-    for (size_t i = missing * slice / FAR_SLICES; i < missing * (slice + 1) / FAR_SLICES; i++) {
+    // Oldest first: the newest window is only complete when the last quantum comes.
+    const size_t missing = patch->partitions - 1, until_start = (WARM_QUANTA - quantum) * QUANTUM;
+    for (size_t i = missing * quantum / WARM_QUANTA; i < missing * (quantum + 1) / WARM_QUANTA; i++) {
         const size_t blocks_ago = missing - i;
         transform(early, patch, history, patch->early_delay + (blocks_ago + 1) * PARTITION - until_start,
                   blocks_ago - 1);
     }
 }
 
-static void convolve_block(Early *early, const Patch *patch, const History *history, const Kernel *kernel) {
-    early->newest = (early->newest + patch->partitions - 1) % patch->partitions;
-    transform(early, patch, history, patch->early_delay + PARTITION, early->newest);
+static void convolve_block(Early *early, const Patch *patch, const Kernel *kernel) {
     const size_t before_wrap = patch->partitions - early->newest;
     for (size_t c = 0; c < CHANNELS; c++) {
         _Alignas(64) float complex sum[SPECTRUM_BINS] = {0};
@@ -64,12 +62,31 @@ static void convolve_block(Early *early, const Patch *patch, const History *hist
     }
 }
 
+REALTIME bool early_hears_alike(const Patch *patch, const Patch *other) {
+    return other && patch->room_id == other->room_id && patch->early_delay == other->early_delay &&
+           patch->partitions == other->partitions;
+}
+
+REALTIME void early_inherit(Early *early, const Early *from, const Patch *patch, const Kernel *kernel) {
+    for (Input input = 0; input < INPUT_COUNT; input++)
+        if (listens_to(patch, input))
+            memcpy(early->windows[input], from->windows[input],
+                   patch->partitions * SPECTRUM_BINS * sizeof(float complex));
+    early->newest = from->newest;
+    early->position = from->position;
+    if (early->position > 0)
+        convolve_block(early, patch, kernel);
+}
+
 REALTIME void early_play(Early *early, const Patch *patch, const History *history, const Kernel *kernel,
                          float out[CHANNELS][QUANTUM]) {
     if (patch->partitions == 0)
         return;
-    if (early->position == 0)
-        convolve_block(early, patch, history, kernel);
+    if (early->position == 0) {
+        early->newest = (early->newest + patch->partitions - 1) % patch->partitions;
+        transform(early, patch, history, patch->early_delay + PARTITION, early->newest);
+        convolve_block(early, patch, kernel);
+    }
     for (size_t c = 0; c < CHANNELS; c++)
         for (size_t n = 0; n < QUANTUM; n++)
             out[c][n] += early->block[c][early->position + n];

@@ -17,8 +17,13 @@ typedef struct {
 
 REALTIME void early_reset(Early *early, const Patch *patch);
 
-/// Transforms a share of the past input. Call it in each of FAR_SLICES quanta in a row, and then play.
-REALTIME void early_catch_up(Early *early, const Patch *patch, const History *history, size_t slice);
+/// Transforms a share of the past input. Call it for `quantum` 0 to WARM_QUANTA - 1 after a reset, and then play.
+REALTIME void early_warm_up(Early *early, const Patch *patch, const History *history, size_t quantum);
+
+/// Whether two patches transform the same input, so that one can take over the other's spectra and needs no warm-up.
+REALTIME bool early_hears_alike(const Patch *patch, const Patch *other);
+
+REALTIME void early_inherit(Early *early, const Early *from, const Patch *patch, const Kernel *kernel);
 
 /// Adds the partitions' share of the current quantum to `out`.
 REALTIME void early_play(Early *early, const Patch *patch, const History *history, const Kernel *kernel,

@@ -35,7 +35,7 @@ static void advance_change(Engine *engine) {
     engine->change_quanta++;
     if (engine->change == CHANGE_FADING && engine->change_quanta == engine->fade_quanta)
         finish_change(engine);
-    if (engine->change == CHANGE_WARMING && engine->change_quanta == FAR_SLICES) {
+    if (engine->change == CHANGE_WARMING && engine->change_quanta == WARM_QUANTA) {
         voice_inherit(engine->spare, engine->voice);
         engine->change = CHANGE_FADING;
         engine->change_quanta = 0;
@@ -104,7 +104,7 @@ static void begin_quantum(Engine *engine) {
     plan_gains(engine);
     voice_begin_quantum(engine->voice);
     if (engine->change == CHANGE_WARMING)
-        voice_warm_up(engine->spare, engine->change_quanta);
+        voice_warm_up(engine->spare, engine->voice, engine->change_quanta);
     else if (changes_patch(engine))
         voice_begin_quantum(engine->spare);
 }

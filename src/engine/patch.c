@@ -5,8 +5,7 @@
 void patch_free(Patch *patch) {
     if (!patch)
         return;
-    for (size_t t = 0; t < patch->tail_count; t++)
-        free(patch->tails[t].dictionary);
+    free(patch->dictionary);
     for (size_t p = 0; p < patch->early_count; p++)
         free(patch->early[p].spectra);
     free(patch->taps);

@@ -13,13 +13,15 @@ enum {
     CHANNELS = 2,
     MAX_TAILS = 4,
     MAX_FILTERS = 64, ///< in the dictionary of one tail
+    MAX_GROUPS = MAX_TAILS * MAX_FILTERS / GROUP,
     MAX_EARLY_PATHS = 4,
     MAX_CUTS = 2,
 
-    FAR_BLOCK = 256,                  ///< frames that far taps compute at a time, one block ahead
-    FAR_DELAY = 2 * FAR_BLOCK,        ///< the least delay of a far tap
-    FAR_SLICES = FAR_BLOCK / QUANTUM, ///< that work is cut into one slice for each quantum
-    RUN_SPAN = 4096,                  ///< a run's delays lie within this many frames, so its input stays in cache
+    FAR_BLOCK = 256,           ///< frames that far taps compute at a time, one block ahead
+    FAR_DELAY = 2 * FAR_BLOCK, ///< the least delay of a far tap
+    QUANTA_PER_BLOCK = FAR_BLOCK / QUANTUM,
+    WARM_QUANTA = 6, ///< a new patch's first block is computed in so many, which is soon and yet no great spike
+    FAR_SLICES = 24, ///< a block's work is cut into slices that either number of quanta can share evenly
     /// Pulses are computed a quantum ahead and pass the post-filter's pipeline, so none can come sooner than this.
     NEAREST_PULSE = QUANTUM + POST_LATENCY,
 
@@ -41,13 +43,7 @@ typedef struct {
     Input input;
 } TapRun;
 
-/// The filters of one tail. Their gains are folded into its taps.
 typedef struct {
-    size_t first_lane;
-    size_t groups;       ///< of LANES dictionary filters each
-    size_t depth;        ///< sections in each of them
-    Section *dictionary; ///< [groups][depth]
-    Section post[POST_DEPTH];
     size_t damper_lane; ///< feeds a running sum that bypasses the filters and cancels their ringing; 0 if none does
     float gain[CHANNELS];
 } PatchTail;
@@ -62,7 +58,7 @@ typedef struct {
 } PatchEarly;
 
 typedef struct {
-    uint64_t room_id; ///< patches with the same id have the same filters
+    uint64_t room_id; ///< patches with the same id have the same post-filters
     size_t length;    ///< frames to its last pulse or early sample
 
     Tap *taps;
@@ -70,10 +66,16 @@ typedef struct {
     TapRun *runs;                  ///< the near ones, then the far ones
     size_t slices[FAR_SLICES + 1]; ///< where each slice of the far runs starts, and where the last ends
 
-    size_t lanes; ///< the dictionaries', and then the dampers'
-    float damper_leak;
+    /// Only the dictionary filters that have pulses get a lane. All filters' gains are folded into the taps.
+    size_t lanes;                    ///< the dictionary's, and then the dampers'
+    size_t banks;                    ///< of LANES dictionary filters each
+    size_t depth;                    ///< sections in each of those
+    Section *dictionary;             ///< [banks][depth]
+    uint8_t group_tails[MAX_GROUPS]; ///< the tail that each group of lanes belongs to
+    Section posts[MAX_TAILS / GROUPS][POST_DEPTH];
     size_t tail_count;
     PatchTail tails[MAX_TAILS];
+    float damper_leak;
 
     size_t early_delay; ///< of the first partition; at least PARTITION
     size_t partitions;

@@ -4,15 +4,10 @@
 
 REALTIME void tails_reset(Tails *tails, const Patch *patch) {
     memset(tails->lanes, 0, patch->lanes * sizeof tails->lanes[0]);
-    memset(tails->dictionary, 0, patch->lanes / LANES * sizeof tails->dictionary[0]);
-    memset(tails->post, 0, sizeof tails->post);
+    memset(tails->dictionary, 0, patch->banks * sizeof tails->dictionary[0]);
+    memset(tails->posts, 0, sizeof tails->posts);
     memset(tails->dampers, 0, sizeof tails->dampers);
     tails->position = 0;
-}
-
-REALTIME void tails_inherit(Tails *tails, const Tails *from, const Patch *patch) {
-    memcpy(tails->dictionary, from->dictionary, patch->lanes / LANES * sizeof tails->dictionary[0]);
-    memcpy(tails->post, from->post, sizeof tails->post);
 }
 
 /// A stretch of every lane.
@@ -32,18 +27,31 @@ static void add_runs(Tails *tails, const Patch *patch, const History *history, c
     }
 }
 
+/// Does share `quantum` of `quanta` of the far taps, for the block at `position` that starts when all are done.
+static void add_far_runs(Tails *tails, const Patch *patch, const History *history, const Kernel *kernel,
+                         size_t position, size_t quantum, size_t quanta) {
+    const size_t share = FAR_SLICES / quanta;
+    add_runs(tails, patch, history, kernel, patch->slices[quantum * share], patch->slices[(quantum + 1) * share],
+             (Block){position, (quanta - quantum) * QUANTUM, FAR_BLOCK});
+}
+
+REALTIME void tails_warm_up(Tails *tails, const Patch *patch, const History *history, const Kernel *kernel,
+                            size_t quantum) {
+    add_far_runs(tails, patch, history, kernel, 0, quantum, WARM_QUANTA);
+}
+
 REALTIME void tails_work_ahead(Tails *tails, const Patch *patch, const History *history, const Kernel *kernel) {
-    const size_t played = tails->position % FAR_BLOCK, slice = played / QUANTUM;
-    const Block next = {tails->position < FAR_BLOCK ? FAR_BLOCK : 0, FAR_BLOCK - played, FAR_BLOCK};
-    add_runs(tails, patch, history, kernel, patch->slices[slice], patch->slices[slice + 1], next);
+    add_far_runs(tails, patch, history, kernel, tails->position < FAR_BLOCK ? FAR_BLOCK : 0,
+                 tails->position % FAR_BLOCK / QUANTUM, QUANTA_PER_BLOCK);
     tails->position = (tails->position + QUANTUM) % (2 * (size_t)FAR_BLOCK);
 }
 
 static void add_damper(float *restrict lane, float leak, float *held, float *restrict out) {
     float sum = *held;
-    for (size_t n = 0; n < QUANTUM; n++) {
-        sum = leak * sum + lane[n];
-        out[n] += sum;
+    for (size_t n = 0; n < QUANTUM; n += 2) { // two frames at once halve the wait for each sum
+        out[n] += leak * sum + lane[n];
+        sum = leak * leak * sum + (leak * lane[n] + lane[n + 1]);
+        out[n + 1] += sum;
     }
     memset(lane, 0, QUANTUM * sizeof *lane);
     *held = sum;
@@ -52,19 +60,25 @@ static void add_damper(float *restrict lane, float leak, float *held, float *res
 REALTIME void tails_play(Tails *tails, const Patch *patch, const History *history, const Kernel *kernel,
                          float out[CHANNELS][QUANTUM]) {
     add_runs(tails, patch, history, kernel, 0, patch->slices[0], (Block){tails->position, 0, QUANTUM});
-    for (size_t t = 0; t < patch->tail_count; t++) {
-        const PatchTail *tail = &patch->tails[t];
-        _Alignas(64) float sum[QUANTUM] = {0};
-        for (size_t group = 0; group < tail->groups; group++) {
-            const size_t lane = tail->first_lane + group * LANES;
-            kernel->dictionary(tail->dictionary + group * tail->depth, tails->dictionary[lane / LANES], tail->depth,
-                               (float *)tails->lanes + lane * LANE_STRIDE + tails->position, LANE_STRIDE, sum);
+    _Alignas(64) float sums[MAX_TAILS][QUANTUM] = {{0}}, groups[GROUPS][QUANTUM];
+    for (size_t bank = 0; bank < patch->banks; bank++) {
+        kernel->dictionary(patch->dictionary + bank * patch->depth, tails->dictionary[bank], patch->depth,
+                           (float *)tails->lanes + bank * LANES * LANE_STRIDE + tails->position, LANE_STRIDE, groups);
+        for (size_t group = 0; group < GROUPS; group++) {
+            float *sum = sums[patch->group_tails[bank * GROUPS + group]];
+            for (size_t n = 0; n < QUANTUM; n++)
+                sum[n] += groups[group][n];
         }
-        kernel->post(tail->post, &tails->post[t], sum);
-        if (tail->damper_lane)
-            add_damper(tails->lanes[tail->damper_lane] + tails->position, patch->damper_leak, &tails->dampers[t], sum);
+    }
+    for (size_t t = 0; t < patch->tail_count; t += GROUPS)
+        kernel->post(patch->posts[t / GROUPS], &tails->posts[t / GROUPS], &sums[t]);
+    for (size_t t = 0; t < patch->tail_count; t++) {
+        const PatchTail tail = patch->tails[t];
+        if (tail.damper_lane)
+            add_damper(tails->lanes[tail.damper_lane] + tails->position, patch->damper_leak, &tails->dampers[t],
+                       sums[t]);
         for (size_t c = 0; c < CHANNELS; c++)
             for (size_t n = 0; n < QUANTUM; n++)
-                out[c][n] += tail->gain[c] * sum[n];
+                out[c][n] += tail.gain[c] * sums[t][n];
     }
 }

@@ -12,20 +12,21 @@ enum {
 typedef struct {
     /// Each dictionary filter's input: the block that is playing, and the one that the far taps are filling.
     _Alignas(64) float lanes[MAX_LANES][LANE_STRIDE];
-    SectionState dictionary[MAX_LANES / LANES][MAX_SECTIONS];
-    PostState post[MAX_TAILS];
+    SectionState dictionary[MAX_GROUPS / GROUPS][MAX_SECTIONS];
+    PostState posts[MAX_TAILS / GROUPS];
     float dampers[MAX_TAILS];
     size_t position; ///< of the current quantum in the lanes
 } Tails;
 
 REALTIME void tails_reset(Tails *tails, const Patch *patch);
 
-/// Does this quantum's slice of the far taps. It takes FAR_SLICES of these after a reset before tails_play() is right.
+/// Computes a share of the first block. Call it for `quantum` 0 to WARM_QUANTA - 1 after a reset, and then play.
+REALTIME void tails_warm_up(Tails *tails, const Patch *patch, const History *history, const Kernel *kernel,
+                            size_t quantum);
+
+/// Does this quantum's share of the far taps of the next block.
 REALTIME void tails_work_ahead(Tails *tails, const Patch *patch, const History *history, const Kernel *kernel);
 
 /// Adds the current quantum to `out`. Call it before that quantum's tails_work_ahead().
 REALTIME void tails_play(Tails *tails, const Patch *patch, const History *history, const Kernel *kernel,
                          float out[CHANNELS][QUANTUM]);
-
-/// Takes over the ringing of another patch of the same room, so that the filters need not start from rest.
-REALTIME void tails_inherit(Tails *tails, const Tails *from, const Patch *patch);

@@ -12,18 +12,21 @@ REALTIME void voice_reset(Voice *voice, const Patch *patch) {
     }
 }
 
-REALTIME void voice_warm_up(Voice *voice, size_t slice) {
-    tails_work_ahead(&voice->tails, voice->patch, voice->history, voice->kernel);
-    early_catch_up(&voice->early, voice->patch, voice->history, slice);
+REALTIME void voice_warm_up(Voice *voice, const Voice *playing, size_t quantum) {
+    tails_warm_up(&voice->tails, voice->patch, voice->history, voice->kernel, quantum);
+    if (!early_hears_alike(voice->patch, playing->patch))
+        early_warm_up(&voice->early, voice->patch, voice->history, quantum);
 }
 
-REALTIME void voice_inherit(Voice *voice, const Voice *other) {
-    if (!other->patch || other->patch->room_id != voice->patch->room_id)
+REALTIME void voice_inherit(Voice *voice, const Voice *playing) {
+    if (early_hears_alike(voice->patch, playing->patch))
+        early_inherit(&voice->early, &playing->early, voice->patch, voice->kernel);
+    if (!playing->patch || playing->patch->room_id != voice->patch->room_id)
         return;
-    tails_inherit(&voice->tails, &other->tails, voice->patch);
-    const Cascade *cuts = &voice->patch->cuts, *other_cuts = &other->patch->cuts;
-    if (cuts->count == other_cuts->count && cuts->gain == other_cuts->gain)
-        memcpy(voice->cut_states, other->cut_states, sizeof voice->cut_states);
+    memcpy(voice->tails.posts, playing->tails.posts, sizeof voice->tails.posts);
+    const Cascade *cuts = &voice->patch->cuts, *old_cuts = &playing->patch->cuts;
+    if (cuts->count == old_cuts->count && cuts->gain == old_cuts->gain)
+        memcpy(voice->cut_states, playing->cut_states, sizeof voice->cut_states);
 }
 
 REALTIME void voice_begin_quantum(Voice *voice) {

@@ -19,11 +19,12 @@ typedef struct {
 /// Forgets all that was ringing, and takes up `patch`.
 REALTIME void voice_reset(Voice *voice, const Patch *patch);
 
-/// Catches up with the history, in place of voice_begin_quantum(), for slices 0 to FAR_SLICES - 1 after a reset.
-REALTIME void voice_warm_up(Voice *voice, size_t slice);
+/// Catches up with the history, in place of voice_begin_quantum(), for `quantum` 0 to WARM_QUANTA - 1 after a reset.
+/// What it can inherit from `playing` it leaves until then.
+REALTIME void voice_warm_up(Voice *voice, const Voice *playing, size_t quantum);
 
-/// Takes over the filters' ringing from `other`, if that plays the same room.
-REALTIME void voice_inherit(Voice *voice, const Voice *other);
+/// Ends the warm-up: takes over the input spectra and the slow filters' ringing, if `playing` has the same room.
+REALTIME void voice_inherit(Voice *voice, const Voice *playing);
 
 REALTIME void voice_begin_quantum(Voice *voice);
 

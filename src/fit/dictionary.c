@@ -127,7 +127,7 @@ static void start_dictionary(Fit *fit, size_t wanted) {
     double *travel = NEW(double, shapes.frames);
     const double whole = measure_travel(fit, &shapes, travel);
     fit->count =
-        smaller(wanted ? wanted : pieces((size_t)(whole / SMOOTH_STEP_DB) + 1, LANES) * LANES, MAX_REFINED_FILTERS);
+        smaller(wanted ? wanted : pieces((size_t)(whole / SMOOTH_STEP_DB) + 1, GROUP) * GROUP, MAX_REFINED_FILTERS);
     fit->powers = grid_new(fit->count, shapes.frames, shapes.frame_s);
     for (size_t q = 0; q < fit->count; q++) {
         Curve curve = {0};

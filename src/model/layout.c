@@ -11,40 +11,23 @@
 enum { RUN_OVERHEAD = 3 };
 
 static void layout_section(Section *section, size_t lane, const Biquad *biquad) {
-    section->damp1[lane] = (float)(2 + biquad->a1);
-    section->damp2[lane] = (float)(1 + biquad->a1 + biquad->a2);
+    section->keep[lane] = (float)(-1 - biquad->a1);
+    section->damp[lane] = (float)(1 + biquad->a1 + biquad->a2);
     section->feed1[lane] = (float)(biquad->b1 - biquad->a1);
     section->feed2[lane] = (float)(biquad->b1 - biquad->a1 + biquad->b2 - biquad->a2);
-}
-
-static void layout_filters(Patch *patch, const Tail *tail) {
-    PatchTail *laid = &patch->tails[patch->tail_count++];
-    laid->first_lane = patch->lanes;
-    laid->groups = pieces(tail->filter_count, LANES);
-    patch->lanes += laid->groups * LANES;
-    for (size_t q = 0; q < tail->filter_count; q++)
-        laid->depth = larger(laid->depth, tail->filters[q].count);
-    laid->dictionary = NEW(Section, laid->groups * laid->depth);
-    for (size_t q = 0; q < tail->filter_count; q++)
-        for (size_t i = 0; i < tail->filters[q].count; i++)
-            layout_section(&laid->dictionary[q / LANES * laid->depth + i], q % LANES, &tail->filters[q].sections[i]);
-    for (size_t i = 0; i < tail->post.count; i++)
-        layout_section(&laid->post[i % POST_DEPTH], i / POST_DEPTH, &tail->post.sections[i]);
-    for (size_t c = 0; c < CHANNELS; c++)
-        laid->gain[c] = (float)tail->outputs[c];
 }
 
 /// Pulses that are not laid out yet: those of one tail, or of its damper.
 typedef struct {
     const Pulse *next, *end;
     Input input;
-    size_t first_lane;
     size_t latency; ///< of the filters that they feed
+    uint32_t lanes[MAX_FILTERS];
     double filter_gains[MAX_FILTERS];
 } Remaining;
 
-static Remaining remaining_of(const PulseList *list, Input input, size_t first_lane, size_t delay) {
-    Remaining remaining = {list->pulses, list->pulses + list->count, input, first_lane, .filter_gains = {1}};
+static Remaining remaining_of(const PulseList *list, Input input, size_t delay) {
+    Remaining remaining = {list->pulses, list->pulses + list->count, input, .filter_gains = {1}};
     while (remaining.next < remaining.end && remaining.next->frame + delay < NEAREST_PULSE)
         remaining.next++;
     return remaining;
@@ -66,7 +49,7 @@ static size_t add_runs(Patch *patch, size_t run_count, Remaining *remaining, siz
             run = runs[pulse->filter] = &patch->runs[run_count++];
             *run = (TapRun){.delay = tap_delay,
                             .first = (uint32_t)patch->tap_count,
-                            .lane = (uint32_t)remaining->first_lane + pulse->filter,
+                            .lane = remaining->lanes[pulse->filter],
                             .input = remaining->input};
             patch->tap_count += counts[pulse->filter];
         }
@@ -116,22 +99,55 @@ static void layout_taps(Patch *patch, Remaining *lists, size_t list_count, size_
     cut_slices(patch, run_count);
 }
 
+/// Gives the tail's post-filter its group, and a lane to each dictionary filter that has pulses.
+static void layout_filters(Patch *patch, const Tail *tail, Remaining *list) {
+    const size_t t = patch->tail_count++;
+    for (size_t i = 0; i < tail->post.count; i++)
+        layout_section(&patch->posts[t / GROUPS][i % POST_DEPTH], t % GROUPS * GROUP + i / POST_DEPTH,
+                       &tail->post.sections[i]);
+    for (size_t c = 0; c < CHANNELS; c++)
+        patch->tails[t].gain[c] = (float)tail->outputs[c];
+    list->latency = POST_LATENCY;
+
+    bool is_used[MAX_FILTERS] = {false};
+    for (const Pulse *pulse = list->next; pulse < list->end; pulse++)
+        is_used[pulse->filter] = true;
+    for (size_t q = 0; q < tail->filter_count; q++) {
+        if (!is_used[q])
+            continue;
+        const size_t lane = patch->lanes++;
+        list->lanes[q] = (uint32_t)lane;
+        list->filter_gains[q] = tail->filters[q].gain * tail->post.gain;
+        patch->group_tails[lane / GROUP] = (uint8_t)t;
+        for (size_t i = 0; i < tail->filters[q].count; i++)
+            layout_section(&patch->dictionary[lane / LANES * patch->depth + i], lane % LANES,
+                           &tail->filters[q].sections[i]);
+    }
+    patch->lanes = pieces(patch->lanes, GROUP) * GROUP;
+}
+
 void layout_tails(Patch *patch, const Model *model, const PulseList *pulses, const PulseList *dampers, size_t delay) {
+    size_t most_groups = 0;
+    for (const Tail *tail = model->tails; tail < model->tails + model->tail_count; tail++) {
+        most_groups += pieces(tail->filter_count, GROUP);
+        for (size_t q = 0; q < tail->filter_count; q++)
+            patch->depth = larger(patch->depth, tail->filters[q].count);
+    }
+    patch->dictionary = NEW(Section, pieces(most_groups, GROUPS) * patch->depth);
+
     Remaining lists[2 * MAX_TAILS];
     size_t list_count = 0;
     for (size_t t = 0; t < model->tail_count; t++) {
-        const Tail *tail = &model->tails[t];
-        Remaining *list = &lists[list_count++];
-        *list = remaining_of(&pulses[t], tail->input, patch->lanes, delay);
-        list->latency = POST_LATENCY;
-        for (size_t q = 0; q < tail->filter_count; q++)
-            list->filter_gains[q] = tail->filters[q].gain * tail->post.gain;
-        layout_filters(patch, tail);
+        lists[list_count] = remaining_of(&pulses[t], model->tails[t].input, delay);
+        layout_filters(patch, &model->tails[t], &lists[list_count++]);
     }
+    patch->banks = pieces(patch->lanes, LANES);
+    patch->lanes = larger(patch->banks, 1) * LANES;
     for (size_t t = 0; t < model->tail_count; t++)
         if (dampers[t].count > 0) {
-            lists[list_count++] = remaining_of(&dampers[t], model->tails[t].input, patch->lanes, delay);
             patch->tails[t].damper_lane = patch->lanes++;
+            lists[list_count] = remaining_of(&dampers[t], model->tails[t].input, delay);
+            lists[list_count++].lanes[0] = (uint32_t)patch->tails[t].damper_lane;
         }
     patch->damper_leak = (float)damper_leak(model->rate);
     layout_taps(patch, lists, list_count, delay);

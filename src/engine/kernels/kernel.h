@@ -7,13 +7,19 @@
 
 enum {
     QUANTUM = 32, ///< frames: the engine's own step, whatever the period
-    LANES = 8,    ///< filters that run side by side
 
-    /// The post-filter is one long cascade. Each lane runs POST_DEPTH of its sections and hands the result to the
-    /// next lane POST_SKEW frames later, so that all lanes work at once.
+    /// Filters run side by side in lanes, in two groups that may belong to different tails.
+    GROUP = 8,
+    GROUPS = 2,
+    LANES = GROUPS * GROUP,
+
+    /// A post-filter is one long cascade in one group. Each lane runs POST_DEPTH of its sections and hands the result
+    /// to the next lane POST_SKEW frames later, so that all lanes work at once.
     POST_DEPTH = 4,
     POST_SKEW = 2,
-    POST_LATENCY = (LANES - 1) * POST_SKEW,
+    POST_LATENCY = (GROUP - 1) * POST_SKEW,
+
+    RUN_SPAN = 4096, ///< the taps of one call lie within this many frames, so that their input stays in cache
 
     SPECTRUM_BINS = 144, ///< the 129 bins of a partition, padded to whole cache lines and vectors
     SPECTRUM_FLOATS = 2 * SPECTRUM_BINS,
@@ -25,15 +31,15 @@ typedef struct {
 } Tap;
 
 /// A biquad in each lane, in the delta-operator form, which keeps low corners precise in single precision:
-///     y = x + s1;   s1 += s2 + feed1 x - damp1 s1;   s2 += feed2 x - damp2 s1
+///     y = x + s1;   s1' = s2 + feed1 x + keep s1;   s2' = s2 + feed2 x - damp s1
 /// All zeros pass the signal unchanged.
 typedef struct {
-    _Alignas(32) float feed1[LANES];
-    float damp1[LANES], feed2[LANES], damp2[LANES];
+    _Alignas(64) float feed1[LANES];
+    float keep[LANES], feed2[LANES], damp[LANES];
 } Section;
 
 typedef struct {
-    _Alignas(32) float s1[LANES];
+    _Alignas(64) float s1[LANES];
     float s2[LANES];
 } SectionState;
 
@@ -45,16 +51,17 @@ typedef struct {
 typedef struct {
     const char *name;
 
-    /// out[n] += the sum over the taps of gain * in[offset + n]. `frames` is a multiple of QUANTUM.
+    /// out[n] += the sum over the taps of gain * in[offset + n]. `frames` is a multiple of QUANTUM. It may also
+    /// read the cache line that holds the first of that input, and the line after the last.
     void (*taps)(const Tap *taps, size_t count, const float *in, float *out, size_t frames);
 
-    /// Passes a quantum of each of LANES rows, `stride` apart, through `depth` sections. Adds the results to `out`
-    /// and zeroes the rows.
+    /// Passes a quantum of each of LANES rows, `stride` apart, through `depth` sections, and zeroes the rows. Gives the
+    /// sum of each group.
     void (*dictionary)(const Section *sections, SectionState *states, size_t depth, float *rows, size_t stride,
-                       float *out);
+                       float sums[GROUPS][QUANTUM]);
 
-    /// Filters a quantum in place, and delays it by POST_LATENCY.
-    void (*post)(const Section *sections, PostState *state, float *samples);
+    /// Filters a quantum in place in each group, and delays it by POST_LATENCY.
+    void (*post)(const Section *sections, PostState *state, float samples[GROUPS][QUANTUM]);
 
     /// Adds the bin-by-bin products of `count` pairs of spectra, real and imaginary parts interleaved, to `sum`.
     void (*spectra)(const float *a, const float *b, size_t count, float *sum);

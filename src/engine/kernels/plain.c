@@ -19,14 +19,14 @@ static void step(const Section *restrict sections, SectionState *restrict states
         for (size_t lane = 0; lane < LANES; lane++) {
             const Section *c = &sections[i];
             const float s1 = states[i].s1[lane], s2 = states[i].s2[lane];
-            states[i].s1[lane] = s1 + s2 + c->feed1[lane] * x[lane] - c->damp1[lane] * s1;
-            states[i].s2[lane] = s2 + c->feed2[lane] * x[lane] - c->damp2[lane] * s1;
+            states[i].s1[lane] = s2 + c->feed1[lane] * x[lane] + c->keep[lane] * s1;
+            states[i].s2[lane] = s2 + c->feed2[lane] * x[lane] - c->damp[lane] * s1;
             x[lane] += s1;
         }
 }
 
 static void dictionary(const Section *sections, SectionState *states, size_t depth, float *rows, size_t stride,
-                       float *out) {
+                       float sums[GROUPS][QUANTUM]) {
     for (size_t n = 0; n < QUANTUM; n++) {
         float x[LANES];
         for (size_t lane = 0; lane < LANES; lane++) {
@@ -34,19 +34,22 @@ static void dictionary(const Section *sections, SectionState *states, size_t dep
             rows[lane * stride + n] = 0;
         }
         step(sections, states, depth, x);
+        sums[0][n] = sums[1][n] = 0;
         for (size_t lane = 0; lane < LANES; lane++)
-            out[n] += x[lane];
+            sums[lane / GROUP][n] += x[lane];
     }
 }
 
-static void post(const Section *sections, PostState *state, float *samples) {
+static void post(const Section *sections, PostState *state, float samples[GROUPS][QUANTUM]) {
     for (size_t n = 0; n < QUANTUM; n++) {
         float *x = state->passing[n % POST_SKEW];
         for (size_t lane = LANES - 1; lane > 0; lane--)
             x[lane] = x[lane - 1];
-        x[0] = samples[n];
+        for (size_t group = 0; group < GROUPS; group++)
+            x[group * GROUP] = samples[group][n];
         step(sections, state->sections, POST_DEPTH, x);
-        samples[n] = x[LANES - 1];
+        for (size_t group = 0; group < GROUPS; group++)
+            samples[group][n] = x[group * GROUP + GROUP - 1];
     }
 }
 

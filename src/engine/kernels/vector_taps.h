@@ -6,6 +6,14 @@
 
 typedef float Vector __attribute__((vector_size(VECTOR_FLOATS * sizeof(float)), aligned(4), may_alias));
 
+/// Between two periods a long history drops out of the nearer caches. The stretch that is RUN_SPAN older comes next,
+/// and if each tap asks for every fourth line of it, together they cover it.
+static inline void fetch_ahead(const float *in, size_t frames) {
+#pragma GCC unroll 8
+    for (size_t n = 0; n < frames; n += 64) // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie outside
+        __builtin_prefetch((const void *)((uintptr_t)(in + n) - RUN_SPAN * sizeof(float)), 0, 2);
+}
+
 /// Keeps `vectors` registers of output and streams the taps past them, `ways` taps at a time so that enough
 /// independent sums are in flight. Both are constants after inlining.
 static inline __attribute__((always_inline)) void taps_in_registers(const Tap *list, size_t count, const float *in,
@@ -14,10 +22,13 @@ static inline __attribute__((always_inline)) void taps_in_registers(const Tap *l
 #pragma GCC unroll 16
     for (size_t i = 0; i < vectors * ways; i++)
         sum[i] = i < vectors ? ((const Vector *)out)[i] : (Vector){0};
-    for (; count >= ways; count -= ways, list += ways)
+    for (; count >= ways; count -= ways, list += ways) {
+        if (ways == 1)
+            fetch_ahead(in + list->offset, vectors * VECTOR_FLOATS);
 #pragma GCC unroll 16
         for (size_t i = 0; i < vectors * ways; i++)
             sum[i] += list[i / vectors].gain * ((const Vector *)(in + list[i / vectors].offset))[i % vectors];
+    }
     for (; count > 0; count--, list++)
 #pragma GCC unroll 16
         for (size_t i = 0; i < vectors; i++)
