@@ -41,7 +41,33 @@ factory-presets:
 	$(AM_V_GEN)rm -f $@ && $(LN_S) "$(srcdir)/conf/presets" $@
 CLEANFILES = factory-presets
 
-EXTRA_DIST =
+dist_man_MANS = man/dvnd.1 man/dvnd.ini.5 man/dvnd-osc.7
+dist_pkgdata_DATA = conf/room.ini conf/gated.ini
+presetsdir = $(pkgdatadir)/presets
+dist_presets_DATA = conf/presets/brightening.ini conf/presets/drum-room.ini conf/presets/frozen-colour.ini \
+	conf/presets/gated-eighth.ini conf/presets/gated-snare.ini conf/presets/long-hall.ini \
+	conf/presets/reverse-gate.ini conf/presets/vocal-plate.ini
+controllersdir = $(pkgdatadir)/controllers
+dist_controllers_DATA = controllers/dvnd.tosc controllers/dvnd.maxpat controllers/dvnd.pd
+dist_doc_DATA = README.md
+guidesdir = $(docdir)/docs
+dist_guides_DATA = docs/architecture.md docs/fit.md docs/fit.svg docs/limits.md docs/model-format.md \
+	docs/performance.md docs/stage.md docs/surface.svg
+
+completiondir = $(datadir)/bash-completion/completions
+dist_completion_DATA = packaging/bash/dvnd
+unitdir = $(prefix)/lib/systemd/user
+unit_DATA = dvnd.service
+dvnd.service: packaging/dvnd.service.in Makefile
+	$(AM_V_GEN)sed 's|[@]bindir@|$(bindir)|; s|[@]pkgdatadir@|$(pkgdatadir)|' $(srcdir)/packaging/dvnd.service.in >$@
+CLEANFILES += dvnd.service $(EXTRA_PROGRAMS)
+
+# The controllers and the keys in dvnd.ini(5) follow from the table of settings, and are kept in the repository.
+regenerate: dvnd
+	python3 -B $(srcdir)/scripts/generate ./dvnd
+.PHONY: regenerate
+
+EXTRA_DIST = .ci .clang-format .clang-tidy debian packaging/dvnd.service.in scripts
 EXTRA_PROGRAMS =
 include tests/tests.am
 include bench/bench.am

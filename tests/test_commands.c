@@ -105,7 +105,7 @@ TEST(the_shell_completes_commands_keys_and_addresses) {
                                            {"dvnd -s method = f", "fvn"}};
     for (size_t i = 0; i < COUNT(cases); i++)
         assert_string_equal(shell_ok("bash -c '. \"$0\"; COMP_WORDS=(%s); COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); "
-                                     "_dvnd; printf %%s \"${COMPREPLY[*]}\"' '" SOURCE_DIR "/packaging/dvnd.bash'",
+                                     "_dvnd; printf %%s \"${COMPREPLY[*]}\"' '" SOURCE_DIR "/packaging/bash/dvnd'",
                                      cases[i][0]),
                             cases[i][1]);
 }

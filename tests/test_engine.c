@@ -240,7 +240,7 @@ static double storm_click_db(bool with_fades) {
             setting = &setting_table[random_bits(&random) % setting_count];
         while (!setting_is_fader(setting));
         setting_set(setting, &settings, taper_to_value(setting, 0.9 * random_unit(&random)));
-        model = random_unit(&random) < 0.1 ? models[random_bits(&random) % model_count] : model;
+        model = random_unit(&random) < 0.1 ? models[random_bits(&random) % larger(model_count, 1)] : model;
         if (random_unit(&random) < 0.02)
             engine_panic(engine);
         submit(engine, model, &settings);

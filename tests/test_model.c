@@ -97,9 +97,9 @@ TEST(a_model_edited_by_hand_is_refused_or_is_no_louder_than_a_room) {
 
 TEST(every_room_is_as_loud_as_its_input_at_every_rate) {
     static const char *const sources[] = {
-        "builtin:hall",        "builtin:room", "builtin:chamber",         "builtin:plate",
-        "builtin:dark-velvet", "short.wav",    "short.wav; method=paper", "short.wav; method=fvn",
-        SAMPLES "model-v1.dvn"};
+        "builtin:hall",          "builtin:room", "builtin:chamber",         "builtin:plate",
+        "builtin:dark-velvet",   "short.wav",    "short.wav; method=paper", "short.wav; method=fvn",
+        (SAMPLES "model-v1.dvn")};
     for (size_t i = 0; i < COUNT(sources); i++) {
         double lowest = HUGE_VAL, highest = -HUGE_VAL;
         for (size_t r = 0; r < 3; r++) {

@@ -37,24 +37,6 @@ TEST(faulty_input_is_logged_and_never_comes_out) {
     assert_plays("");
 }
 
-static void await_connection(const char *ours, const char *theirs) {
-    char name[TEXT_SIZE];
-    text_format(name, sizeof name, "%s:%s", rig.client_name, ours);
-    for (const double deadline = clock_now() + 60;; clock_sleep(0.02)) {
-        const jack_port_t *port = jack_port_by_name(probe_client(rig.probe), theirs);
-        if (port && jack_port_connected_to(port, name))
-            return;
-        require(clock_now() < deadline, "%s is not connected to %s: %s", name, theirs, scratch_read("daemon.log"));
-    }
-}
-
-static void await_probe_connections(void) {
-    await_connection("in_l", text_of("source-%d:out", getpid()));
-    await_connection("in_r", text_of("source-%d:out", getpid()));
-    await_connection("out_l", text_of("sink-%d:left", getpid()));
-    await_connection("out_r", text_of("sink-%d:right", getpid()));
-}
-
 TEST(it_rejoins_a_restarted_server_with_its_connections_and_state_at_any_rate) {
     room_write("rooms/small.wav", (Recipe){.seconds = 0.4, .bass_s = 0.4, .treble_s = 0.3});
     say(&rig.controller, "/dvnd/load", "s", "small.wav");

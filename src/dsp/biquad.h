@@ -1,7 +1,7 @@
 // Second-order filter sections and cascades of them.
 #pragma once
 
-#include <complex.h>
+#include "dsp/complex_numbers.h"
 #include <stdbool.h>
 #include <stddef.h>
 

@@ -1,7 +1,7 @@
 // FFTW plans that any thread may make, and that round the same way on every run.
 #pragma once
 
-#include <complex.h> // first, so that FFTW's complex type is C's
+#include "dsp/complex_numbers.h" // first, so that FFTW's complex type is C's
 
 #include <fftw3.h>
 #include <stddef.h>

@@ -4,7 +4,7 @@
 #include "dsp/biquad.h"
 #include "engine/kernels/kernel.h"
 
-#include <complex.h>
+#include "dsp/complex_numbers.h"
 
 /// What a part of the reverb listens to. The mid signal is the mean of the other two.
 typedef enum { INPUT_MID, INPUT_LEFT, INPUT_RIGHT, INPUT_COUNT } Input;

@@ -38,6 +38,7 @@ void rig_stop_server(int signal) {
     rig.server = 0;
     probe_close(rig.probe);
     rig.probe = NULL;
+    shell_ok("rm -f /dev/shm/jack_sem.*_%s_*", rig.server_name); // JACK leaves them when clients outlive their server
 }
 
 void rig_set_period(unsigned period) {
@@ -74,6 +75,24 @@ void rig_start_daemon(const char *options) {
 
 void rig_connect(void) {
     probe_connect(rig.probe, rig.client_name, (const char *[]){"in_l", "in_r", "out_l", "out_r"});
+}
+
+void await_connection(const char *ours, const char *theirs) {
+    char name[TEXT_SIZE];
+    text_format(name, sizeof name, "%s:%s", rig.client_name, ours);
+    for (const double deadline = clock_now() + 60;; clock_sleep(0.02)) {
+        const jack_port_t *port = jack_port_by_name(probe_client(rig.probe), theirs);
+        if (port && jack_port_connected_to(port, name))
+            return;
+        require(clock_now() < deadline, "%s is not connected to %s: %s", name, theirs, scratch_read("daemon.log"));
+    }
+}
+
+void await_probe_connections(void) {
+    await_connection("in_l", text_of("source-%d:out", getpid()));
+    await_connection("in_r", text_of("source-%d:out", getpid()));
+    await_connection("out_l", text_of("sink-%d:left", getpid()));
+    await_connection("out_r", text_of("sink-%d:right", getpid()));
 }
 
 void rig_stop_daemon(int signal) {

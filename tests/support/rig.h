@@ -37,6 +37,10 @@ void rig_start_plain_daemon(const char *options);
 
 void rig_connect(void);
 
+/// Wait until the daemon has made one connection itself, or all four to the probe.
+void await_connection(const char *ours, const char *theirs);
+void await_probe_connections(void);
+
 /// Stops the daemon, which must end cleanly.
 void rig_stop_daemon(int signal);
 

@@ -35,8 +35,9 @@ void scratch_enter(void) {
     setenv("XDG_RUNTIME_DIR", scratch, 1);
     unsetenv("XDG_DATA_HOME");
     unsetenv("XDG_CONFIG_HOME");
+    const char *installed = getenv("DVND_TEST_BIN");
     char *path = NULL;
-    require(asprintf(&path, "%s:%s", BUILD_DIR, getenv("PATH")) > 0, "no memory");
+    require(asprintf(&path, "%s:%s", installed ? installed : BUILD_DIR, getenv("PATH")) > 0, "no memory");
     setenv("PATH", path, 1);
     free(path);
     signal(SIGPIPE, SIG_IGN); // jackd inherits this, and so lives to take its name out of JACK's small registry

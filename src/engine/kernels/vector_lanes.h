@@ -22,7 +22,7 @@ INLINE void scatter(float *const *rows, size_t at, const Lanes *x) {
     *(Group *)(rows[0] + at) = *x;
 }
 #else
-#define LOW(i) ((i) < GROUP ? (i) : (i) + GROUP)
+#define LOW(i) ((i) + (i) / GROUP * GROUP)
 #define HIGH(i) (LOW(i) + GROUP)
 #define EACH(f, i, j, k, l, m, n, o, p) f(i), f(j), f(k), f(l), f(m), f(n), f(o), f(p)
 #define PICK(a, b, ...) __builtin_shufflevector(a, b, EACH(LOW, __VA_ARGS__), EACH(HIGH, __VA_ARGS__))

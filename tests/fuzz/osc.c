@@ -1,0 +1,36 @@
+// Packets, through the port to a real desk and player, with no socket. It saves presets in ./fuzzed.
+#include "fuzz.h"
+
+#include "support/sound.h"
+
+#include "daemon/osc_port.h"
+
+static OscPort *open_port(void) {
+    static const Udp nowhere = {.descriptor = -1};
+    const Settings settings = settings_with("source=builtin:room; rooms=fuzzed; presets=fuzzed");
+    Desk *desk = desk_new(&settings, 8000, wakeup_new());
+    for (Error error; !desk->model; clock_sleep(0.01))
+        require(desk_collect(desk, &error), "%s", error.text);
+    desk_commit(desk);
+    return osc_port_new(desk, &nowhere);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    static OscPort *port;
+    static Packet packet;
+    port = port ? port : open_port();
+    packet.size = size;
+    memcpy(packet.bytes, bytes, smaller(size, sizeof packet.bytes));
+    address_parse("127.0.0.1", &packet.sender.address);
+    memset(port->daemons, 0, sizeof port->daemons); // or one greeting would have all that follows ignored
+    osc_port_take(port, &packet);
+    osc_port_run_due(port);
+
+    Desk *desk = port->feedback.desk;
+    Error error;
+    desk_collect(desk, &error);
+    desk_commit(desk);
+    feedback_update(&port->feedback);
+    check_settings(&desk->now.settings);
+    return 0;
+}
