@@ -63,6 +63,22 @@ TEST(a_noise_floor_is_replaced_by_the_decay_that_it_hid) {
     }
 }
 
+TEST(a_recording_that_drifts_and_is_cut_short_still_loses_its_floor) {
+    const Sound room = room_make((Recipe){.seconds = 1, .bass_s = 0.4, .treble_s = 0.3, .floor_db = -50});
+    for (size_t n = 0; n < room.frames; n++)
+        room.channels[0][n] += (float)(0.02 * sin(2 * M_PI * 3.25 * (double)n / room.rate));
+    const Sound model = fitted(&room, "");
+    assert_below(drop_db(&model, 0.6, 1), drop_db(&room, 0.6, 1) - 20);
+}
+
+TEST(a_hum_that_outlives_the_room_does_not_keep_the_treble_alive) {
+    const Sound room = room_make((Recipe){.seconds = 1.5, .bass_s = 0.5, .treble_s = 0.5});
+    for (size_t n = 0; n < room.frames; n++)
+        room.channels[0][n] += (float)(0.003 * sin(2 * M_PI * 80 * (double)n / room.rate));
+    const Sound model = fitted(&room, "denoise=off"), treble = sound_band(&model, 1000, 10000);
+    assert_below(level_db(&treble, 1.1, 1.3) - level_db(&treble, 0.08, 0.28), -50);
+}
+
 TEST(with_denoise_off_the_floor_stays) {
     const Sound room = room_make((Recipe){.seconds = 2, .bass_s = 0.6, .treble_s = 0.6, .floor_db = -40}),
                 model = fitted(&room, "denoise=off");
@@ -170,6 +186,8 @@ int main(void) {
         cmocka_unit_test(the_papers_methods_recover_them_roughly),
         cmocka_unit_test(a_double_slope_keeps_both_slopes),
         cmocka_unit_test(a_noise_floor_is_replaced_by_the_decay_that_it_hid),
+        cmocka_unit_test(a_recording_that_drifts_and_is_cut_short_still_loses_its_floor),
+        cmocka_unit_test(a_hum_that_outlives_the_room_does_not_keep_the_treble_alive),
         cmocka_unit_test(with_denoise_off_the_floor_stays),
         cmocka_unit_test(a_gated_response_is_not_taken_for_noise),
         cmocka_unit_test(a_rising_response_is_not_taken_for_noise),

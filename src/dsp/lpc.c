@@ -47,12 +47,13 @@ static int by_imaginary_part(const void *a, const void *b) {
     return (x > y) - (x < y);
 }
 
-Cascade lpc_fit(const float *samples, size_t frames, size_t order) {
+Cascade lpc_fit(const float *samples, size_t frames, size_t order, double floor) {
     const double widest_radius = 0.9995;
     double correlation[MAX_LPC_ORDER + 1] = {0}, a[MAX_LPC_ORDER + 1];
     for (size_t lag = 0; lag <= order; lag++)
         for (size_t n = lag; n < frames; n++)
             correlation[lag] += (double)samples[n] * (double)samples[n - lag];
+    correlation[0] *= 1 + floor;
     solve_predictor(correlation, order, a);
 
     double complex roots[MAX_LPC_ORDER];

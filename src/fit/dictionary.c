@@ -33,6 +33,9 @@ static const double TARGET_CYCLES = 2, FITTED_CYCLES = 2.4;
 /// Probabilities change no faster than this; the gain follows every frame.
 static const double COLOUR_TIME_S = 0.04;
 
+/// No octave may come out this much louder than its target, unless it is then still this far below its peak.
+static const double MOST_EXCESS_DB = 5, UNHEARD_DB = -62;
+
 /// A filter that would get fewer of the pulses than this gets none.
 static const float LEAST_PROBABILITY = 0.02F;
 
@@ -277,6 +280,32 @@ static void prune(Fit *fit) {
     }
 }
 
+/// Where a lone band outlives the rest, the filters cannot follow, and its gain would keep the others alive as a hiss.
+/// This turns down the frames in which any octave would be heard well above the target.
+static void restrain_gains(Fit *fit) {
+    predict(fit);
+    PowerGrid wanted = grid_clone(fit->target);
+    grid_smooth(&wanted, 0.05, 12);
+    grid_smooth(&fit->fitted, 0.05, 12);
+    float *excesses = NEW(float, wanted.frames);
+    for (size_t b = (size_t)band_at(101); b + 3 <= wanted.bands && band_hz(b) < 4000; b += 3) {
+        const float *got[] = {grid_row(&fit->fitted, b), grid_row(&fit->fitted, b + 1), grid_row(&fit->fitted, b + 2)};
+        float *octave = grid_row(&wanted, b), peak = 0;
+        for (size_t t = 0; t < wanted.frames; t++) {
+            octave[t] += grid_row(&wanted, b + 1)[t] + grid_row(&wanted, b + 2)[t];
+            peak = fmaxf(peak, octave[t]);
+        }
+        const float most = (float)db_to_power(MOST_EXCESS_DB), unheard = peak * (float)db_to_power(UNHEARD_DB);
+        for (size_t t = 0; t < wanted.frames; t++)
+            excesses[t] = fmaxf(excesses[t], (got[0][t] + got[1][t] + got[2][t]) / (most * octave[t] + unheard));
+    }
+    for (size_t q = 0; q < fit->count; q++)
+        for (size_t t = 0; t < wanted.frames; t++)
+            grid_row(&fit->powers, q)[t] /= fmaxf(excesses[t], 1);
+    free(excesses);
+    free(wanted.cells);
+}
+
 Tail *dictionary_fit(Model *model, const PowerGrid *grid, size_t filter_count, double corrections[MAX_BANDS]) {
     enum { ROUNDS = 6, STEPS = 3 };
     PowerGrid target = grid_clone(grid);
@@ -302,6 +331,7 @@ Tail *dictionary_fit(Model *model, const PowerGrid *grid, size_t filter_count, d
     }
     update_gains(&fit);
     update_corrections(&fit);
+    restrain_gains(&fit);
 
     Tail *tail = model_add_tail(model, fit.count, grid->frames, grid->frame_s);
     for (size_t q = 0; q < fit.count; q++)

@@ -6,6 +6,7 @@
 #include "fit/bands.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /// A part with less than this share of the response's energy is left out.
 static const double NEGLIGIBLE = 1e-9;
@@ -16,8 +17,10 @@ static const double LEFT_RIGHT_MARGIN = 0.1;
 /// Sides more unequal than this are not mixed.
 static const double MOST_IMBALANCE = 1000;
 
-static void add_part(Late *late, LatePart part, double least_energy) {
-    if (energy_of(part.samples, late->frames) * (square(part.outputs[0]) + square(part.outputs[1])) > least_energy)
+static const double DRIFT_HZ = 16, END_FADE_S = 0.01;
+
+static void add_part(Late *late, LatePart part) {
+    if (energy_of(part.samples, late->frames) * (square(part.outputs[0]) + square(part.outputs[1])) > NEGLIGIBLE)
         late->parts[late->count++] = part;
     else
         free(part.samples);
@@ -53,17 +56,16 @@ static Balance balance_of(const Late *late, const float *a, const float *b) {
     return balance;
 }
 
-static void add_sides(Late *late, Input input, const float *const sides[CHANNELS], double least_energy) {
+static void add_sides(Late *late, Input input, const float *const sides[CHANNELS]) {
     for (size_t c = 0; c < CHANNELS; c++)
         if (sides[c])
-            add_part(late, (LatePart){input, {c == 0, c == 1}, false, 1, CLONE(float, sides[c], late->frames)},
-                     least_energy);
+            add_part(late, (LatePart){input, {c == 0, c == 1}, false, 1, CLONE(float, sides[c], late->frames)});
 }
 
-static void add_pair(Late *late, Input input, const float *const sides[CHANNELS], double least_energy) {
+static void add_pair(Late *late, Input input, const float *const sides[CHANNELS]) {
     const double left = energy_of(sides[0], late->frames), right = energy_of(sides[1], late->frames);
     if (!(left < MOST_IMBALANCE * right && right < MOST_IMBALANCE * left)) {
-        add_sides(late, input, sides, least_energy);
+        add_sides(late, input, sides);
         return;
     }
     // At equal levels, mid and side are uncorrelated.
@@ -83,29 +85,57 @@ static void add_pair(Late *late, Input input, const float *const sides[CHANNELS]
     if (as_sides.overall > as_sum.overall + LEFT_RIGHT_MARGIN) {
         free(a);
         free(b);
-        add_sides(late, input, sides, least_energy);
+        add_sides(late, input, sides);
         return;
     }
-    add_part(late, (LatePart){input, {gains[0], gains[1]}, false, fmax(as_sum.treble, 0.5), a}, least_energy);
-    add_part(late, (LatePart){input, {gains[0], -gains[1]}, false, fmax(1 - as_sum.treble, 0.5), b}, least_energy);
+    add_part(late, (LatePart){input, {gains[0], gains[1]}, false, fmax(as_sum.treble, 0.5), a});
+    add_part(late, (LatePart){input, {gains[0], -gains[1]}, false, fmax(1 - as_sum.treble, 0.5), b});
+}
+
+/// A copy of a side from the split on. A recording's slow drift would make a step at either end, and that a click in
+/// every band, so the drift is filtered out and the end is faded.
+static float *cut_side(const Response *response, const float *side, size_t split) {
+    if (!side)
+        return NULL;
+    Cascade steady = CASCADE_FLAT;
+    cascade_add(&steady, (BiquadDesign){SHAPE_HIGH_PASS, DRIFT_HZ / response->rate, 0.5412, 0});
+    cascade_add(&steady, (BiquadDesign){SHAPE_HIGH_PASS, DRIFT_HZ / response->rate, 1.3066, 0});
+    float *samples = CLONE(float, side, response->frames);
+    cascade_filter(&steady, samples, response->frames);
+    const size_t frames = response->frames - split, fade = smaller(to_frames(END_FADE_S, response->rate), frames / 4);
+    memmove(samples, samples + split, frames * sizeof *samples);
+    for (size_t n = 0; n < fade; n++)
+        samples[frames - 1 - n] *= (float)raised_cosine((double)n / (double)fade);
+    return samples;
+}
+
+static void add_route(Late *late, const Response *response, const Route *route, size_t split) {
+    float *left = cut_side(response, route->sides[0], split);
+    if (left && route->sides[0] == route->sides[1]) {
+        add_part(late, (LatePart){route->input, {1, 1}, true, 0.5, left});
+        return;
+    }
+    float *right = cut_side(response, route->sides[1], split);
+    (left && right ? add_pair : add_sides)(late, route->input, (const float *[]){left, right});
+    free(left);
+    free(right);
+}
+
+/// The filter in cut_side() rings into a late part that has nothing of its own.
+static bool has_late_part(const Response *response, size_t split) {
+    double energy = 0;
+    for (size_t c = 0; c < COUNT(response->channels) && response->channels[c]; c++)
+        energy += energy_of(response->channels[c] + split, response->frames - split);
+    return energy > NEGLIGIBLE;
 }
 
 Late late_split(const Response *response, size_t split) {
     Late late = {.rate = response->rate, .top_hz = response->top_hz};
-    if (response->frames <= split + to_frames(SPLIT_FADE_S, late.rate))
+    if (response->frames <= split + to_frames(SPLIT_FADE_S, late.rate) || !has_late_part(response, split))
         return late;
     late.frames = response->frames - split;
-    for (const Route *route = response->routes; route < response->routes + response->route_count; route++) {
-        const float *const sides[] = {route->sides[0] ? route->sides[0] + split : NULL,
-                                      route->sides[1] ? route->sides[1] + split : NULL};
-        if (sides[0] && sides[0] == sides[1])
-            add_part(&late, (LatePart){route->input, {1, 1}, true, 0.5, CLONE(float, sides[0], late.frames)},
-                     NEGLIGIBLE);
-        else if (sides[0] && sides[1])
-            add_pair(&late, route->input, sides, NEGLIGIBLE);
-        else
-            add_sides(&late, route->input, sides, NEGLIGIBLE);
-    }
+    for (size_t r = 0; r < response->route_count; r++)
+        add_route(&late, response, &response->routes[r], split);
     return late;
 }
 

@@ -45,12 +45,13 @@ static size_t falls_below(const Levels *levels, double db) {
 /// How the response as a whole decays, by the median of its middle bands.
 typedef struct {
     double frame_s;
-    size_t decayed; ///< the frame by which it has fallen LEAST_DROP_DB
-    double pace;    ///< dB per frame
+    size_t decayed;   ///< the frame by which it has fallen LEAST_DROP_DB
+    double pace;      ///< dB per frame
+    size_t last_echo; ///< the top of its last rise out of a lull; 0 if there is none
 } Trend;
 
-/// The level of the first stretch that falls by less than `level_db`.
-static bool find_level_stretch(const Levels *levels, const Trend *trend, double level_db, double *floor_db) {
+/// The level of the first stretch that is level. `leniency` multiplies how much it may fall, and rise again.
+static bool find_level_stretch(const Levels *levels, const Trend *trend, double leniency, double *floor_db) {
     const size_t shortest = (size_t)(SHORTEST_S / trend->frame_s), step = larger(levels->count / 100, 1);
     // A band that has itself fallen far need not wait for the others.
     const size_t earliest = smaller(trend->decayed, falls_below(levels, levels->latest[0] - 2 * LEAST_DROP_DB));
@@ -65,15 +66,19 @@ static bool find_level_stretch(const Levels *levels, const Trend *trend, double 
         const Line line = line_fit(levels->db + start, seen);
         *floor_db = line.start + line.slope * (double)seen / 2;
         // Where the file ends sooner, half of that length will do.
-        if (2 * seen >= length && -line.slope * (double)length < level_db &&
-            levels->latest[start] < *floor_db + ECHO_DB)
+        if (2 * seen >= length && -line.slope * (double)length < leniency * LEVEL_DB &&
+            levels->latest[start] < *floor_db + leniency * ECHO_DB) {
+            *floor_db = fmax(*floor_db, levels->latest[start] - KNEE_DB + 0.1); // so that the knee comes before it
             return true;
+        }
     }
     return false;
 }
 
-static Floor extrapolate(const Levels *levels, double floor_db, double pace) {
-    const size_t knee = falls_below(levels, floor_db + KNEE_DB);
+static Floor extrapolate(const Levels *levels, double floor_db, const Trend *trend) {
+    // A band whose echo is hidden in its noise has had that echo all the same.
+    const size_t knee = larger(falls_below(levels, floor_db + KNEE_DB), trend->last_echo);
+    const double pace = trend->pace;
     // Go back up the last decay, but not over its top: an earlier one may lie beyond.
     size_t first = knee;
     for (size_t t = knee; t-- > levels->peak && levels->db[t] > levels->latest[t] - ECHO_DB;) {
@@ -81,7 +86,7 @@ static Floor extrapolate(const Levels *levels, double floor_db, double pace) {
         if (levels->db[t] > floor_db + KNEE_DB + SLOPE_RANGE_DB)
             break;
     }
-    Floor floor = {true, (double)knee, fmin(floor_db + KNEE_DB, levels->latest[0]), -pace};
+    Floor floor = {true, (double)knee, fmin(floor_db + KNEE_DB, levels->latest[knee - (knee > 0)]), -pace};
     if (knee < first + 2 || levels->db[first] < floor_db + KNEE_DB + 2 * LEVEL_DB)
         return floor; // it hardly rises above its noise, so it follows the other bands
     double *clean = NEW(double, knee - first);
@@ -94,25 +99,34 @@ static Floor extrapolate(const Levels *levels, double floor_db, double pace) {
     return floor;
 }
 
+static size_t find_last_echo(const Levels *levels) {
+    size_t top = 0;
+    for (size_t t = 0; t < levels->count && levels->latest[t] > levels->latest[0] - 2 * LEAST_DROP_DB; t++)
+        if (t > levels->peak && levels->db[t] < levels->latest[t] - ECHO_DB)
+            top = falls_below(levels, levels->latest[t]) - 1;
+    return top;
+}
+
 static Trend find_trend(const Levels *levels, const PowerGrid *grid) {
-    double dropped_at[MAX_BANDS] = {0}, drop_times[MAX_BANDS] = {0};
+    double dropped_at[MAX_BANDS] = {0}, drop_times[MAX_BANDS] = {0}, echoes[MAX_BANDS] = {0};
     size_t voters = 0;
     for (size_t b = (size_t)band_at(201); b < grid->bands && band_hz(b) < 6500; b++, voters++) {
         const double peak_db = levels[b].latest[0];
+        echoes[voters] = (double)find_last_echo(&levels[b]);
         dropped_at[voters] = (double)falls_below(&levels[b], peak_db - LEAST_DROP_DB);
         drop_times[voters] = dropped_at[voters] - (double)falls_below(&levels[b], peak_db - LEAST_DROP_DB / 3);
     }
     return (Trend){grid->frame_s, (size_t)median(dropped_at, voters),
-                   LEAST_DROP_DB * 2 / 3 / fmax(median(drop_times, voters), 1)};
+                   LEAST_DROP_DB * 2 / 3 / fmax(median(drop_times, voters), 1), (size_t)median(echoes, voters)};
 }
 
 /// Looks for a floor in each band that has none yet. Returns how many of the steady bands, from 400 Hz up, have one.
-static size_t search(const Levels *levels, size_t bands, const Trend *trend, double level_db, Floor *floors) {
+static size_t search(const Levels *levels, size_t bands, const Trend *trend, double leniency, Floor *floors) {
     size_t steady = 0;
     for (size_t b = 0; b < bands; b++) {
         double floor_db = 0;
-        if (!floors[b].found && find_level_stretch(&levels[b], trend, level_db, &floor_db))
-            floors[b] = extrapolate(&levels[b], floor_db, trend->pace);
+        if (!floors[b].found && find_level_stretch(&levels[b], trend, leniency, &floor_db))
+            floors[b] = extrapolate(&levels[b], floor_db, trend);
         steady += floors[b].found && band_hz(b) > 390;
     }
     return steady;
@@ -127,11 +141,11 @@ void floors_find(const PowerGrid *grid, Floor floors[MAX_BANDS]) {
         floors[b] = (Floor){0};
     }
     const Trend trend = find_trend(levels, grid);
-    const size_t steady = trend.decayed < grid->frames ? search(levels, grid->bands, &trend, LEVEL_DB, floors) : 0;
+    const size_t steady = trend.decayed < grid->frames ? search(levels, grid->bands, &trend, 1, floors) : 0;
     // Narrow bands wander. Where most others show noise they get the benefit of the doubt; where none does, a level
     // stretch in a short file is only their luck.
     if (steady >= (grid->bands - (size_t)band_at(401)) / 2)
-        search(levels, grid->bands, &trend, 2 * LEVEL_DB, floors);
+        search(levels, grid->bands, &trend, 2, floors);
     for (size_t b = 0; b < grid->bands; b++) {
         const bool is_short = ((double)grid->frames - floors[b].knee) * grid->frame_s < ENOUGH_S / 2;
         floors[b].found &= !(steady < 3 && is_short);

@@ -14,6 +14,10 @@
 
 enum { POST_ORDER = 10, DICTIONARY_ORDER = 2, FVN_ORDER = 10 };
 
+/// Two poles would spend themselves on treble that has died, and miss the bass. The paper's recordings had a noise
+/// floor that kept them from it, and a denoised one is given this in its place.
+static const double DICTIONARY_FLOOR = 0.005;
+
 /// A short-time Fourier transform with Hann windows that overlap by half.
 typedef struct {
     const float *signal;
@@ -101,7 +105,8 @@ static Biquad fit_dc_blocker(Stft *white, double rate) {
 /// The all-pole filter of one frame, with unit energy.
 static Cascade frame_filter(Stft *white, size_t frame, size_t order) {
     enum { POINTS = 4096 };
-    Cascade filter = lpc_fit(stft_cut(white, frame), 2 * white->hop, order);
+    Cascade filter =
+        lpc_fit(stft_cut(white, frame), 2 * white->hop, order, order == DICTIONARY_ORDER ? DICTIONARY_FLOOR : 0);
     double energy = 0;
     for (size_t i = 0; i < POINTS; i++)
         energy += cascade_power(&filter, biquad_probe(((double)i + 0.5) / (2 * POINTS))) / POINTS;
@@ -186,7 +191,7 @@ void paper_fit(Model *model, const Late *late, const LatePart *part, const RoomS
     Tail *tail =
         model_add_tail(model, is_fvn ? white.count : room->filters, white.count, (double)white.hop / late->rate);
 
-    tail->post = lpc_fit(stft_cut(&white, 0), 2 * white.hop, POST_ORDER);
+    tail->post = lpc_fit(stft_cut(&white, 0), 2 * white.hop, POST_ORDER, 0);
     const Cascade pre = cascade_inverse(&tail->post);
     cascade_filter(&pre, whitened, late->frames);
     tail->post.sections[tail->post.count++] = fit_dc_blocker(&white, late->rate);

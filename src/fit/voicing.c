@@ -17,6 +17,7 @@ Voicing voicing_new(Model *model, size_t count, size_t frames) {
         tail_measure_filters(tail, model->rate);
         const PulseList list = voicing.lists[i] = pulses_make_plain(model, tail);
         tail->sign_count = list.count ? list.pulses[list.count - 1].segment + 1 : 0;
+        free(tail->negative);
         tail->negative = NEW(bool, tail->sign_count);
         for (size_t m = 0; m < tail->sign_count; m++) // also for silent segments, which a modification may fill
             tail->negative[m] = random_at(~tail->seed, m) & 1;
