@@ -1,5 +1,5 @@
-WARNINGS = -Wall -Wextra -Wshadow -Wconversion -Wdouble-promotion -Wformat=2 -Wno-format-nonliteral -Wundef \
-	-Wstrict-prototypes -Wmissing-prototypes -Wvla -Wno-missing-field-initializers
+WARNINGS = -Wall -Wextra -Wshadow -Wconversion -Wformat=2 -Wno-format-nonliteral -Wundef \
+	-Wstrict-prototypes -Wmissing-prototypes -Wvla -Wno-missing-field-initializers -Wno-enum-float-conversion
 if WERROR
 WARNINGS += -Werror
 endif

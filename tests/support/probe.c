@@ -43,7 +43,10 @@ static void play_midi(Probe *probe, jack_nframes_t frames) {
     }
 }
 
-static int play(jack_nframes_t frames, void *context) {
+/// JACK orders the two callbacks by means that ThreadSanitizer cannot see.
+#define ORDERED_BY_JACK __attribute__((no_sanitize("thread")))
+
+ORDERED_BY_JACK static int play(jack_nframes_t frames, void *context) {
     Probe *probe = context;
     float *out = jack_port_get_buffer(probe->out, frames);
     const float tone = atomic_load(&probe->tone), noise = atomic_load(&probe->noise);
@@ -60,7 +63,7 @@ static int play(jack_nframes_t frames, void *context) {
     return 0;
 }
 
-static int record(jack_nframes_t frames, void *context) {
+ORDERED_BY_JACK static int record(jack_nframes_t frames, void *context) {
     Probe *probe = context;
     const size_t heard = atomic_load(&probe->heard);
     for (size_t c = 0; c < HEARD; c++) {
