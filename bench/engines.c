@@ -140,6 +140,30 @@ static void compare(const Case *subject, unsigned period) {
     }
 }
 
+/// Input so faint that every product of it is a denormal number, as at the end of a tail.
+static void compare_dying(const Case *subject, const float *loud) {
+    float *faint = CLONE(float, loud, NOISE_FRAMES);
+    for (size_t n = 0; n < NOISE_FRAMES; n++)
+        faint[n] *= 1e-36F;
+    Contender pair[2];
+    for (size_t i = 0; i < COUNT(pair); i++) {
+        pair[i] = (Contender){.engine = engine_new(RATE, kernel_chosen()),
+                              .periods_ns = NEW(double, ROUNDS *ROUND_FRAMES / USUAL_PERIOD)};
+        set_sound(pair[i].engine, subject, "");
+    }
+    for (size_t turn = 0; turn < ROUNDS * COUNT(pair); turn++) {
+        noise = turn % 2 ? faint : loud;
+        run_round(&pair[turn % 2], subject, USUAL_PERIOD, turn / 2);
+    }
+    printf("a dying tail over a loud one: %.2f\n",
+           percentile(pair[1].rounds_ns, ROUNDS, 0.5) / percentile(pair[0].rounds_ns, ROUNDS, 0.5));
+    for (size_t i = 0; i < COUNT(pair); i++) {
+        engine_free(pair[i].engine);
+        free(pair[i].periods_ns);
+    }
+    free(faint);
+}
+
 void bench_engines(const Cases *cases) {
     printf("\nEngines alone: all threads' ns per frame; the calling thread's microseconds per period\n");
     printf("%-24s %6s  %-20s %9s %8s %8s %8s %12s\n", "", "period", "", "ns/frame", "median", "99.9 %", "worst",
@@ -149,5 +173,6 @@ void bench_engines(const Cases *cases) {
     for (size_t c = 0; c < cases->count; c++)
         for (size_t p = 0; p < PERIOD_COUNT; p++)
             compare(&cases->cases[c], PERIODS[p]);
+    compare_dying(cases->hall, made);
     free(made);
 }

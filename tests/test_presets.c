@@ -2,9 +2,7 @@
 #include "support/rig.h"
 #include "support/rooms.h"
 
-#include "base/clock.h"
 #include "daemon/room_cache.h"
-#include "settings/preset.h"
 
 #include <signal.h>
 
@@ -95,27 +93,6 @@ TEST(a_wrong_preset_changes_nothing) {
     assert_plays("");
 }
 
-TEST(killed_at_any_moment_of_a_save_it_leaves_a_whole_preset) {
-    for (int round = 0; round < 12; round++) {
-        say(DESK, "/dvnd/preset/save", "s", "song");
-        controller_sync(DESK);
-        for (int i = 0; i < 40; i++) {
-            say(DESK, "/dvnd/duck_release", "i", 300 + i);
-            say(DESK, "/dvnd/preset/save", "s", "song");
-        }
-        clock_sleep(0.0002 * round);
-        kill(rig.daemon, SIGSTOP); // as good as killed for the file, and it leaves the server tidily
-        Settings settings = settings_with("");
-        Error error;
-        const bool read = preset_read("presets/song.ini", &settings, &error);
-        const bool ends = strstr(scratch_read("presets/song.ini"), "bypass = off\n");
-        kill(rig.daemon, SIGCONT);
-        require(read && ends, "the preset is not whole: %s", scratch_read("presets/song.ini"));
-        rig_stop_daemon(SIGTERM);
-        rig_start_daemon("");
-    }
-}
-
 TEST(sighup_rereads_the_ini_and_a_wrong_one_changes_nothing) {
     rig_stop_daemon(SIGTERM);
     scratch_write("rig.ini", "[room]\nsource = builtin:room\n[reverb]\ndry = off\nwet = 0\n");
@@ -171,7 +148,6 @@ int main(void) {
         RIG_TEST(the_cache_is_bounded_and_drops_the_least_recently_used),
         RIG_TEST(presets_have_numbers_and_can_be_stepped_through),
         RIG_TEST(a_wrong_preset_changes_nothing),
-        RIG_TEST(killed_at_any_moment_of_a_save_it_leaves_a_whole_preset),
         RIG_TEST(sighup_rereads_the_ini_and_a_wrong_one_changes_nothing),
         RIG_TEST(midi_moves_mapped_keys_recalls_presets_and_sets_the_tempo),
     };

@@ -1,6 +1,7 @@
 #include "support/shell.h"
 #include "support/sound.h"
 
+#include "base/clock.h"
 #include "daemon/tempo.h"
 #include "settings/ini.h"
 #include "settings/network.h"
@@ -10,6 +11,7 @@
 
 #include <signal.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 static const char CLEAN[] =
     "[room]\nsource = Sall\xc3\xa9 #2.wav\nseed = 10\n[reverb]\ngate = on\ngate_time = 250\nwet = -12.5\n";
@@ -212,6 +214,25 @@ TEST(a_save_that_runs_out_of_room_leaves_the_old_file_whole) {
     assert_null(strstr(shell_ok("ls -A"), ".part"));
 }
 
+TEST(killed_at_any_moment_of_a_save_it_leaves_the_old_or_the_new_preset) {
+    const Settings versions[] = {settings_with("wet=-1; bypass=on"),
+                                 settings_with("wet=-2; envelope=0 0 9 9; bypass=on")};
+    Error error;
+    assert_true(preset_write("song.ini", &versions[0], &error));
+    for (int round = 0; round < 60; round++) {
+        const pid_t saver = fork();
+        assert_true(saver >= 0);
+        for (size_t i = 0; saver == 0; i++)
+            preset_write("song.ini", &versions[i % 2], &error);
+        clock_sleep(0.001 + 0.0001 * round);
+        shell_stop(saver, SIGKILL);
+        Settings read = settings_with("");
+        require(preset_read("song.ini", &read, &error), "%s", error.text);
+        assert_true(section_equal(SECTION_REVERB, &read, &versions[0]) ||
+                    section_equal(SECTION_REVERB, &read, &versions[1]));
+    }
+}
+
 TEST(taps_are_averaged_and_start_afresh_after_a_pause_or_a_new_pace) {
     static const double taps[][2] = {{10, 0},     {10.51, 117.65}, {10.52, 0}, {11, 120},
                                      {11.5, 120}, {12.5, 60},      {20, 0},    {20.4, 150}};
@@ -236,6 +257,7 @@ int main(void) {
         cmocka_unit_test(a_preset_of_format_1_opens_whole),
         cmocka_unit_test(an_ini_file_of_format_1_opens_whole),
         cmocka_unit_test(a_save_that_runs_out_of_room_leaves_the_old_file_whole),
+        cmocka_unit_test(killed_at_any_moment_of_a_save_it_leaves_the_old_or_the_new_preset),
         cmocka_unit_test(taps_are_averaged_and_start_afresh_after_a_pause_or_a_new_pace),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -8,7 +8,7 @@
 
 #include <poll.h>
 
-enum { ROUND_MS = 1000, RETRY_MS = 200, MAX_APPEARED = 64 };
+enum { ROUND_MS = 1000, RETRY_MS = 200, MAX_APPEARED = 1024 };
 
 struct Session {
     Audio audio;
@@ -21,14 +21,15 @@ struct Session {
     atomic_uint rate;
     atomic_size_t xruns;
     atomic_int audio_thread;
+    _Atomic jack_port_id_t appeared[MAX_APPEARED]; ///< a ring
+    atomic_size_t appeared_count;
 
-    pthread_mutex_t lock; ///< for what follows; never held during a call to JACK
-    jack_port_id_t appeared[MAX_APPEARED];
-    size_t appeared_count;
+    pthread_mutex_t lock; ///< for the next two; never held during a call to JACK
     JackSettings wanted;
     bool is_rewired;
 
     Wiring wiring; ///< from here on, the keeper's own
+    size_t appeared_seen;
     double reported_at;
     size_t all_xruns;
 };
@@ -67,12 +68,13 @@ static void on_thread(void *context) {
     atomic_store(&((Session *)context)->audio_thread, gettid());
 }
 
+/// It takes no lock, as JACK2 may cancel its thread at any instruction.
 static void on_port(jack_port_id_t port, int appeared, void *context) {
     Session *session = context;
-    pthread_mutex_lock(&session->lock);
-    if (appeared && session->appeared_count < MAX_APPEARED)
-        session->appeared[session->appeared_count++] = port;
-    pthread_mutex_unlock(&session->lock);
+    if (appeared) {
+        atomic_store(&session->appeared[atomic_load(&session->appeared_count) % MAX_APPEARED], port);
+        atomic_fetch_add(&session->appeared_count, 1);
+    }
     wakeup_ring(session->round);
 }
 
@@ -133,6 +135,7 @@ static void leave(Session *session) {
     if (session->audio.client)
         jack_client_close(session->audio.client);
     session->audio.client = NULL;
+    session->appeared_seen = atomic_load(&session->appeared_count);
 }
 
 static void try_to_rejoin(Session *session) {
@@ -146,18 +149,15 @@ static void try_to_rejoin(Session *session) {
 }
 
 static bool tend_wiring(Session *session) {
-    jack_port_id_t appeared[MAX_APPEARED];
     pthread_mutex_lock(&session->lock);
-    const size_t count = session->appeared_count;
-    memcpy(appeared, session->appeared, sizeof appeared);
     if (session->is_rewired)
         wiring_configure(&session->wiring, &session->wanted);
-    session->appeared_count = 0;
     session->is_rewired = false;
     pthread_mutex_unlock(&session->lock);
 
-    for (size_t i = 0; i < count; i++) {
-        const jack_port_t *port = jack_port_by_id(session->audio.client, appeared[i]);
+    for (; session->appeared_seen < atomic_load(&session->appeared_count); session->appeared_seen++) {
+        const jack_port_id_t id = atomic_load(&session->appeared[session->appeared_seen % MAX_APPEARED]);
+        const jack_port_t *port = jack_port_by_id(session->audio.client, id);
         if (port && jack_port_name(port))
             wiring_port_appeared(&session->wiring, jack_port_name(port));
     }
@@ -187,6 +187,7 @@ static void *keep_session(void *context) {
     while (!atomic_load(&session->is_stopping)) {
         if (session->audio.client && atomic_load(&session->is_lost)) {
             log_line(LOG_AS_WARNING, "the JACK server has gone away; waiting for it to come back");
+            clock_sleep(RETRY_MS / 1000.0); // leaving cancels the audio thread, which must be out of the engine by then
             leave(session);
             player_forget(session->audio.player);
         }

@@ -184,8 +184,8 @@ static void update_gains(Fit *fit) {
         for (size_t b = 0; b < fit->fitted.bands; b++) {
             const double say = says[b] * (double)grid_row(&fit->weights, b)[t];
             const double over = (double)grid_row(fit->target, b)[t] / (double)grid_row(&fit->fitted, b)[t];
-            // A band that the filters cannot bring up must not pull the others along.
-            const double trust = (double)grid_row(&fit->weights, b)[t] < 0.05 ? 1 / (1 + over / 4) : 1;
+            // A faint band that the filters cannot bring up must not pull the others along.
+            const double trust = 1 / (1 + (1 - (double)grid_row(&fit->weights, b)[t]) * fmax(over - 1.5, 0));
             ratio += say * trust * over;
             weight += say * trust;
         }
