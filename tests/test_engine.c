@@ -253,7 +253,7 @@ static double storm_click_db(bool with_fades) {
 }
 
 TEST(a_storm_of_changes_does_not_click) {
-    assert_below(storm_click_db(true), -80);
+    assert_below(storm_click_db(true), -90);
 }
 
 TEST(the_same_storm_clicks_when_the_fades_are_taken_out) {

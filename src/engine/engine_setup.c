@@ -11,6 +11,12 @@ static const double RING_OUT_S = 0.5;
 
 static const Scene silence = {.mix = {.feed = 1, .width = 1}};
 
+/// The integral of a raised cosine. It leaves 0 more gently than that itself does, and so also hides the step with
+/// which a new voice's filters start, POST_LATENCY frames into the fade.
+static double fade_curve(double x) {
+    return x - sin(2 * M_PI * x) / (2 * M_PI);
+}
+
 static Voice *voice_new(const History *history, const Kernel *kernel, double rate) {
     Voice *voice = NEW(Voice, 1);
     voice->history = history;
@@ -44,7 +50,7 @@ Engine *engine_new(double rate, const Kernel *kernel) {
     const size_t fade_frames = engine->fade_quanta * QUANTUM;
     engine->fade = NEW(float, fade_frames);
     for (size_t n = 0; n < fade_frames; n++)
-        engine->fade[n] = (float)raised_cosine(((double)n + 0.5) / (double)fade_frames);
+        engine->fade[n] = (float)fade_curve(((double)n + 0.5) / (double)fade_frames);
 
     engine->scene = &silence;
     engine->voice = voice_new(&engine->history, kernel, rate);

@@ -22,7 +22,7 @@ struct Engine {
     Change change;
     size_t change_quanta; ///< how far the current step of the change has come
 
-    float *fade;        ///< a raised cosine from 0 to 1
+    float *fade;        ///< a smooth curve from 0 to 1
     size_t fade_quanta; ///< its length
     size_t hushing;     ///< after a panic: quanta until the tail is gone, plus 1
     size_t reopening;   ///< then: quanta until the input is fully fed again
