@@ -21,8 +21,9 @@ static void make_rooms(void) {
 static double play_a_storm(Random *random) {
     static const char *const loads[] = {"short.wav", "noisy.wav", "text.dvn", "pipe.wav", "missing.wav", "../a.wav"};
     say(&rig.controller, "/dvnd/dry", "f", 0.0);
-    probe_tone(rig.probe, STORM_TONE);
+    say(&rig.controller, "/dvnd/panic", ""); // or a long tail would bring back the last round's impulse
     controller_sync(&rig.controller);
+    probe_tone(rig.probe, STORM_TONE);
     probe_wait(rig.probe, 0.5);
     const size_t start = probe_now(rig.probe);
     for (size_t i = 0; i < COUNT(loads); i++) {
