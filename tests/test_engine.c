@@ -223,7 +223,7 @@ TEST(playing_ducks_the_reverb_by_the_set_depth_until_it_is_released) {
 
 /// A tone, under fifty random changes a second.
 static double storm_click_db(bool with_fades) {
-    Model *models[8];
+    Model *models[8] = {NULL};
     size_t model_count = 0;
     for (; builtin_name(model_count); model_count++)
         models[model_count] = model_with(text_of("source=builtin:%s", builtin_name(model_count)), RATE);

@@ -17,9 +17,10 @@ TEST(an_impulse_comes_out_as_rendered_and_again_after_changes_over_osc) {
 
 TEST(the_period_may_change_while_it_plays) {
     static const unsigned periods[] = {48, 192, 1152, 8192, 64};
+    say(&rig.controller, "/dvnd/stretch", "f", 0.25);
     for (size_t i = 0; i < COUNT(periods); i++) {
         rig_set_period(periods[i]);
-        assert_plays("");
+        assert_plays("-s stretch=0.25");
     }
 }
 

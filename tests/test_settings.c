@@ -222,8 +222,9 @@ TEST(killed_at_any_moment_of_a_save_it_leaves_the_old_or_the_new_preset) {
     for (int round = 0; round < 60; round++) {
         const pid_t saver = fork();
         assert_true(saver >= 0);
-        for (size_t i = 0; saver == 0; i++)
-            preset_write("song.ini", &versions[i % 2], &error);
+        if (saver == 0)
+            for (size_t i = 0;; i++)
+                preset_write("song.ini", &versions[i % 2], &error);
         clock_sleep(0.001 + 0.0001 * round);
         shell_stop(saver, SIGKILL);
         Settings read = settings_with("");

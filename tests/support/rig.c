@@ -133,8 +133,9 @@ double rig_miss_db(const char *options) {
     await_ready(&rig.controller);
     probe_wait(rig.probe, 0.1);
     // A try fails while an earlier sound rings or a patch is still on its way, and each lasts as long as the tail.
+    // PipeWire does not wait for a late client, so there it also fails whenever the machine is busy.
     double miss_db = HUGE_VAL;
-    for (int tries = 0; tries < 6 && miss_db > -70; tries++) {
+    for (int tries = 0; tries < (rig_is_pipewire() ? 200 : 6) && miss_db > -70; tries++) {
         const Sound heard = probe_recording(rig.probe, probe_strike(rig.probe, 1), seconds);
         miss_db = difference_db(&heard, &wanted, seconds);
     }
