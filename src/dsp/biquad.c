@@ -78,6 +78,11 @@ double complex cascade_response(const Cascade *cascade, double frequency) {
     return response;
 }
 
+void cascade_add_butterworth4(Cascade *cascade, BiquadShape shape, double frequency) {
+    cascade_add(cascade, (BiquadDesign){shape, frequency, 0.5412, 0});
+    cascade_add(cascade, (BiquadDesign){shape, frequency, 1.3066, 0});
+}
+
 void cascade_filter(const Cascade *cascade, float *samples, size_t frames) {
     const double bias = 1e-60; // keeps a dying state out of the slow denormal range
     double state[MAX_SECTIONS][2] = {{0}};

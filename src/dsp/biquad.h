@@ -35,6 +35,9 @@ typedef struct {
 /// Appends a section to a cascade that has room for it.
 void cascade_add(Cascade *cascade, BiquadDesign design);
 
+/// Appends a fourth-order Butterworth high-pass or low-pass.
+void cascade_add_butterworth4(Cascade *cascade, BiquadShape shape, double frequency);
+
 /// Appends a Butterworth band-pass with `order` poles on each side, an even number.
 void cascade_add_band_pass(Cascade *cascade, double low, double high, size_t order);
 

@@ -122,8 +122,6 @@ Cascade equaliser_detailed(const Curve *curve, double rate) {
 
 void equaliser_add_limits(Cascade *cascade, double top_hz, double rate) {
     cascade_add(cascade, (BiquadDesign){SHAPE_HIGH_PASS, 20 / rate, 0.5, 0});
-    if (top_hz < 0.42 * rate) { // a fourth-order Butterworth
-        cascade_add(cascade, (BiquadDesign){SHAPE_LOW_PASS, top_hz / rate, 0.5412, 0});
-        cascade_add(cascade, (BiquadDesign){SHAPE_LOW_PASS, top_hz / rate, 1.3066, 0});
-    }
+    if (top_hz < 0.42 * rate)
+        cascade_add_butterworth4(cascade, SHAPE_LOW_PASS, top_hz / rate);
 }

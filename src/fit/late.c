@@ -92,20 +92,24 @@ static void add_pair(Late *late, Input input, const float *const sides[CHANNELS]
     add_part(late, (LatePart){input, {gains[0], -gains[1]}, false, fmax(1 - as_sum.treble, 0.5), b});
 }
 
+void late_fade_end(float *samples, size_t frames, double rate) {
+    const size_t fade = smaller(to_frames(END_FADE_S, rate), frames / 4);
+    for (size_t n = 0; n < fade; n++)
+        samples[frames - 1 - n] *= (float)raised_cosine((double)n / (double)fade);
+}
+
 /// A copy of a side from the split on. A recording's slow drift would make a step at either end, and that a click in
 /// every band, so the drift is filtered out and the end is faded.
 static float *cut_side(const Response *response, const float *side, size_t split) {
     if (!side)
         return NULL;
     Cascade steady = CASCADE_FLAT;
-    cascade_add(&steady, (BiquadDesign){SHAPE_HIGH_PASS, DRIFT_HZ / response->rate, 0.5412, 0});
-    cascade_add(&steady, (BiquadDesign){SHAPE_HIGH_PASS, DRIFT_HZ / response->rate, 1.3066, 0});
+    cascade_add_butterworth4(&steady, SHAPE_HIGH_PASS, DRIFT_HZ / response->rate);
     float *samples = CLONE(float, side, response->frames);
     cascade_filter(&steady, samples, response->frames);
-    const size_t frames = response->frames - split, fade = smaller(to_frames(END_FADE_S, response->rate), frames / 4);
+    const size_t frames = response->frames - split;
     memmove(samples, samples + split, frames * sizeof *samples);
-    for (size_t n = 0; n < fade; n++)
-        samples[frames - 1 - n] *= (float)raised_cosine((double)n / (double)fade);
+    late_fade_end(samples, frames, response->rate);
     return samples;
 }
 

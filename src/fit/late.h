@@ -23,4 +23,7 @@ typedef struct {
 /// left and right, if they differ more than they correlate.
 Late late_split(const Response *response, size_t split);
 
+/// Fades out the end of a signal that is to be analysed, since a cut would click in every band.
+void late_fade_end(float *samples, size_t frames, double rate);
+
 void late_free(Late *late);

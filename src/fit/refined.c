@@ -27,9 +27,7 @@ static Spectrum whiten(const Late *late, const LatePart *part, const Cascade *po
     const Cascade inverse = cascade_inverse(post);
     float *samples = CLONE(float, part->samples, late->frames);
     cascade_filter(&inverse, samples, late->frames);
-    const size_t fade = smaller(to_frames(0.01, late->rate), late->frames / 4); // a cut would click in every band
-    for (size_t n = 0; n < fade; n++)
-        samples[late->frames - 1 - n] *= (float)raised_cosine((double)n / (double)fade);
+    late_fade_end(samples, late->frames, late->rate);
     const Spectrum spectrum = spectrum_of(samples, late->frames, late->rate);
     free(samples);
     return spectrum;
