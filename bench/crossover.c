@@ -5,7 +5,7 @@
 #include "taps.h"
 
 #include "engine/engine.h"
-#include "model/build.h"
+#include "patch/build.h"
 
 /// A partition is computed one partition ahead, so it can take over from twice its length on.
 enum { LONG_PARTITION = 2048, FAR_START = 2 * LONG_PARTITION, ROUNDS = 9, BLOCKS = 16 };

@@ -4,7 +4,7 @@
 #include "zita.h"
 
 #include "engine/engine.h"
-#include "model/build.h"
+#include "patch/build.h"
 
 enum {
     ROUNDS = 7,

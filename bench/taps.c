@@ -4,7 +4,7 @@
 #include "peak.h"
 
 #include "engine/tails.h"
-#include "model/build.h"
+#include "patch/build.h"
 
 enum { ROUNDS = 15, FRAMES = 8192 };
 

@@ -1,7 +1,7 @@
 // Allocates deep inside the audio path. RealtimeSanitizer must stop it, or its silence elsewhere means nothing.
 #include "support/sound.h"
 
-#include "model/render.h"
+#include "patch/render.h"
 
 static void *volatile planted;
 

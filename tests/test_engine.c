@@ -4,9 +4,9 @@
 #include "dsp/random.h"
 #include "dsp/units.h"
 #include "engine/state.h"
-#include "model/build.h"
 #include "model/builtin.h"
-#include "model/pulses.h"
+#include "patch/build.h"
+#include "patch/pulses.h"
 #include "settings/taper.h"
 #include "settings/value.h"
 

@@ -3,11 +3,11 @@
 #include "support/shell.h"
 
 #include "dsp/units.h"
-#include "model/assign.h"
 #include "model/builtin.h"
 #include "model/convert.h"
 #include "model/file.h"
-#include "model/pulses.h"
+#include "patch/assign.h"
+#include "patch/pulses.h"
 
 #include <zlib.h>
 

@@ -7,8 +7,8 @@
 #include "engine/engine.h"
 #include "fit/room.h"
 #include "fit/sound_file.h"
-#include "model/build.h"
-#include "model/render.h"
+#include "patch/build.h"
+#include "patch/render.h"
 
 enum { BLOCK = 4096 };
 

@@ -3,7 +3,7 @@
 
 #include "cli/wav_writer.h"
 #include "fit/room.h"
-#include "model/render.h"
+#include "patch/render.h"
 
 ExitStatus command_render(const Invocation *invocation) {
     const double rate = invocation->rate > 0 ? invocation->rate : USUAL_RATE;

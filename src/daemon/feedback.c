@@ -4,7 +4,7 @@
 
 #include "base/log.h"
 #include "dsp/units.h"
-#include "model/shape.h"
+#include "patch/shape.h"
 #include "settings/taper.h"
 #include "settings/value.h"
 

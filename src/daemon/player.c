@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "base/thread.h"
 #include "dsp/units.h"
-#include "model/build.h"
+#include "patch/build.h"
 #include "settings/value.h"
 
 #include <pthread.h>

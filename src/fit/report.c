@@ -4,7 +4,7 @@
 #include "dsp/statistics.h"
 #include "dsp/units.h"
 #include "fit/noise_floor.h"
-#include "model/render.h"
+#include "patch/render.h"
 #include "settings/value.h"
 
 #include <stdlib.h>

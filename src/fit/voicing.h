@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fit/bands.h"
-#include "model/pulses.h"
+#include "patch/pulses.h"
 
 /// One tail; or, for a mono part, two, whose sum is the left output and whose difference is the right.
 typedef struct {

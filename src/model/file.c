@@ -6,7 +6,7 @@
 #include "dsp/units.h"
 #include "engine/engine.h"
 #include "model/loudness.h"
-#include "model/pulses.h"
+#include "patch/pulses.h"
 
 #include <endian.h>
 #include <stdlib.h>

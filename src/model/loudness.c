@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "dsp/fft.h"
 #include "dsp/units.h"
-#include "model/pulses.h"
+#include "patch/pulses.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>

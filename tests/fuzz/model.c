@@ -1,9 +1,9 @@
 // Model files, with their checksum mended so that the fields are reached. What loads must convert and build.
 #include "fuzz.h"
 
-#include "model/build.h"
 #include "model/convert.h"
 #include "model/file.h"
+#include "patch/build.h"
 
 #include <zlib.h>
 

@@ -3,7 +3,7 @@
 #include "dsp/fft.h"
 #include "dsp/units.h"
 #include "fit/room.h"
-#include "model/render.h"
+#include "patch/render.h"
 #include "settings/ini.h"
 
 #include <sndfile.h>

@@ -1,4 +1,4 @@
-#include "model/assign.h"
+#include "patch/assign.h"
 
 /// How much chance breaks up the greedy and credit rules' periodic patterns.
 static const float EPSILON = 0.1F;

@@ -1,7 +1,7 @@
 // From a tail and its modifications to pulses.
 #pragma once
 
-#include "model/shape.h"
+#include "patch/shape.h"
 
 /// No patch has more taps than this, so the audio thread's work is bounded. Denser tails are thinned to fit.
 enum { MAX_PULSES = 160000 };

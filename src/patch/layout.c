@@ -1,8 +1,8 @@
-#include "model/layout.h"
+#include "patch/layout.h"
 
 #include "base/memory.h"
 #include "engine/early.h"
-#include "model/damper.h"
+#include "patch/damper.h"
 
 #include <stdlib.h>
 #include <string.h>

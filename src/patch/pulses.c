@@ -3,11 +3,11 @@
 //
 // A thin stretch of the tail is smooth enough while it is quiet and dark. Where a modification makes it louder or
 // brighter, the segment is divided into cells, and extra pulses fade in, one to a cell.
-#include "model/pulses.h"
+#include "patch/pulses.h"
 
 #include "base/memory.h"
 #include "dsp/units.h"
-#include "model/assign.h"
+#include "patch/assign.h"
 
 #include <stdlib.h>
 

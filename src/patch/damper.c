@@ -1,4 +1,4 @@
-#include "model/damper.h"
+#include "patch/damper.h"
 
 #include "base/memory.h"
 #include "dsp/units.h"

@@ -1,4 +1,4 @@
-#include "model/shape.h"
+#include "patch/shape.h"
 
 #include "dsp/units.h"
 

@@ -1,7 +1,7 @@
 // Arranges pulses, filters and early samples as the kernels want them.
 #pragma once
 
-#include "model/pulses.h"
+#include "patch/pulses.h"
 
 /// Lays out every tail's filters, and its pulses and its damper's `delay` frames later than they say.
 void layout_tails(Patch *patch, const Model *model, const PulseList *pulses, const PulseList *dampers, size_t delay);

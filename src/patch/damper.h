@@ -2,7 +2,7 @@
 // end. The damper cancels the ringing with a staircase: a few more pulses, into a leaky running sum.
 #pragma once
 
-#include "model/pulses.h"
+#include "patch/pulses.h"
 
 /// The running sum's factor from frame to frame.
 double damper_leak(double rate);

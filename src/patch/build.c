@@ -1,10 +1,10 @@
-#include "model/build.h"
+#include "patch/build.h"
 
 #include "base/memory.h"
 #include "dsp/units.h"
-#include "model/damper.h"
-#include "model/layout.h"
 #include "model/loudness.h"
+#include "patch/damper.h"
+#include "patch/layout.h"
 
 #include <stdlib.h>
 

@@ -1,9 +1,9 @@
-#include "model/render.h"
+#include "patch/render.h"
 
 #include "base/memory.h"
 #include "dsp/units.h"
 #include "engine/engine.h"
-#include "model/build.h"
+#include "patch/build.h"
 
 #include <stdlib.h>
 
