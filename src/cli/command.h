@@ -1,7 +1,7 @@
 // What the commands share: their command line, their exit status, and how they talk to a terminal.
 #pragma once
 
-#include "fit/observer.h"
+#include "recording/observer.h"
 #include "settings/ini.h"
 
 typedef enum { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_USAGE = 2 } ExitStatus;

@@ -6,9 +6,9 @@
 #include "cli/wav_writer.h"
 #include "engine/engine.h"
 #include "fit/room.h"
-#include "fit/sound_file.h"
 #include "patch/build.h"
 #include "patch/render.h"
+#include "recording/sound_file.h"
 
 enum { BLOCK = 4096 };
 

@@ -2,8 +2,8 @@
 // so it is power that is fitted; and for relative error, so that quiet bands count.
 #pragma once
 
-#include "fit/bands.h"
 #include "model/model.h"
+#include "recording/bands.h"
 
 enum { MAX_REFINED_FILTERS = 16 };
 

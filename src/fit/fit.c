@@ -1,11 +1,11 @@
 #include "fit/fit.h"
 
 #include "dsp/units.h"
-#include "fit/denoise.h"
 #include "fit/paper.h"
 #include "fit/refined.h"
 #include "model/defaults.h"
 #include "model/loudness.h"
+#include "recording/denoise.h"
 
 static void copy_early_part(Model *model, const Response *response) {
     for (const Route *route = response->routes; route < response->routes + response->route_count; route++)

@@ -1,7 +1,7 @@
 // From a measured response to a model.
 #pragma once
 
-#include "fit/response.h"
+#include "recording/response.h"
 
 /// A finished model at the response's rate. Returns NULL only if the observer drops the work.
 Model *fit_model(const Response *response, const RoomSettings *room, const Observer *observer);

@@ -2,7 +2,7 @@
 // as its special case.
 #pragma once
 
-#include "fit/late.h"
+#include "recording/late.h"
 
 /// Adds the tail of one part to the model, or two for a mono part. `room` has no `auto` left but fvn's `filters`.
 void paper_fit(Model *model, const Late *late, const LatePart *part, const RoomSettings *room);

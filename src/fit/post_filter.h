@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/biquad.h"
-#include "fit/bands.h"
+#include "recording/bands.h"
 
 enum { SLICES_PER_BAND = 8, SLICES = (MAX_BANDS + 1) * SLICES_PER_BAND };
 

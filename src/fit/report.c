@@ -3,8 +3,8 @@
 #include "base/memory.h"
 #include "dsp/statistics.h"
 #include "dsp/units.h"
-#include "fit/noise_floor.h"
 #include "patch/render.h"
+#include "recording/noise_floor.h"
 #include "settings/value.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 // Compares a model's late part with the response that it was fitted to, octave by octave.
 #pragma once
 
-#include "fit/response.h"
+#include "recording/response.h"
 
 enum { REPORT_OCTAVES = 7, CURVE_POINTS = 200 };
 

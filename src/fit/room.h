@@ -1,8 +1,8 @@
 // From the [room] settings to a model, whatever its source.
 #pragma once
 
-#include "fit/observer.h"
 #include "model/model.h"
+#include "recording/observer.h"
 
 /// Progress beyond this means that a sound file has been read, and found good.
 #define ROOM_READING_SHARE 0.05

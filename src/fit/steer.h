@@ -4,8 +4,8 @@
 // reverberation time is that luck. Signs cost nothing to play. Only energies are followed, never the waveform.
 #pragma once
 
-#include "fit/observer.h"
 #include "fit/voicing.h"
+#include "recording/observer.h"
 
 /// `target` is the part before the post-filter. Each band of it is divided by its `corrections`. Returns false if
 /// the observer drops the work.

@@ -1,8 +1,8 @@
 // The tails that model one part, with their pulses at hand, and what they sound like before the post-filter.
 #pragma once
 
-#include "fit/bands.h"
 #include "patch/pulses.h"
+#include "recording/bands.h"
 
 /// One tail; or, for a mono part, two, whose sum is the left output and whose difference is the right.
 typedef struct {

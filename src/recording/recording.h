@@ -1,7 +1,7 @@
 // The part of a sound file that holds an impulse response, at the file's own rate.
 #pragma once
 
-#include "fit/observer.h"
+#include "recording/observer.h"
 
 enum { MAX_RECORDED_CHANNELS = 4 };
 

@@ -1,7 +1,7 @@
 // Finds where each band of a response sinks into the recording's noise.
 #pragma once
 
-#include "fit/bands.h"
+#include "recording/bands.h"
 
 #include <stdbool.h>
 

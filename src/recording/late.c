@@ -1,9 +1,9 @@
-#include "fit/late.h"
+#include "recording/late.h"
 
 #include "base/memory.h"
 #include "dsp/statistics.h"
 #include "dsp/units.h"
-#include "fit/bands.h"
+#include "recording/bands.h"
 
 #include <stdlib.h>
 #include <string.h>

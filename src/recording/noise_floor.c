@@ -1,4 +1,4 @@
-#include "fit/noise_floor.h"
+#include "recording/noise_floor.h"
 
 #include "base/memory.h"
 #include "dsp/statistics.h"

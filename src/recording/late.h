@@ -2,7 +2,7 @@
 // will model them are.
 #pragma once
 
-#include "fit/response.h"
+#include "recording/response.h"
 
 typedef struct {
     Input input;

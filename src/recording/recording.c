@@ -1,10 +1,10 @@
 // The file is read twice: first to survey it block by block, and then to keep what matters.
-#include "fit/recording.h"
+#include "recording/recording.h"
 
 #include "base/memory.h"
 #include "dsp/statistics.h"
 #include "dsp/units.h"
-#include "fit/sound_file.h"
+#include "recording/sound_file.h"
 
 #include <stdlib.h>
 

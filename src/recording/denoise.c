@@ -1,9 +1,9 @@
-#include "fit/denoise.h"
+#include "recording/denoise.h"
 
 #include "base/memory.h"
 #include "dsp/random.h"
 #include "dsp/units.h"
-#include "fit/noise_floor.h"
+#include "recording/noise_floor.h"
 
 #include <stdlib.h>
 

@@ -1,10 +1,10 @@
-#include "fit/response.h"
+#include "recording/response.h"
 
 #include "base/memory.h"
 #include "dsp/equaliser.h"
 #include "dsp/resample.h"
 #include "dsp/units.h"
-#include "fit/recording.h"
+#include "recording/recording.h"
 
 #include <stdlib.h>
 #include <string.h>

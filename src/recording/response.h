@@ -1,8 +1,8 @@
 // A measured response, ready to fit: at the engine's rate, starting at its onset, and routed from inputs to outputs.
 #pragma once
 
-#include "fit/observer.h"
 #include "model/model.h"
+#include "recording/observer.h"
 
 /// What one input becomes at the two outputs. A side is NULL if it hears nothing of that input. In a mono room both
 /// sides are the same array.

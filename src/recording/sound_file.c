@@ -1,4 +1,4 @@
-#include "fit/sound_file.h"
+#include "recording/sound_file.h"
 
 #include "base/file.h"
 #include "base/memory.h"

@@ -1,4 +1,4 @@
-#include "fit/bands.h"
+#include "recording/bands.h"
 
 #include "base/memory.h"
 #include "dsp/statistics.h"
