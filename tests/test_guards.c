@@ -3,7 +3,7 @@
 #include "support/rooms.h"
 
 #include "base/clock.h"
-#include "daemon/osc_port.h"
+#include "osc/osc_port.h"
 
 #include <signal.h>
 

@@ -2,7 +2,7 @@
 #include "support/rig.h"
 #include "support/rooms.h"
 
-#include "daemon/room_cache.h"
+#include "desk/room_cache.h"
 
 #include <signal.h>
 

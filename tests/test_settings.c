@@ -2,7 +2,7 @@
 #include "support/sound.h"
 
 #include "base/clock.h"
-#include "daemon/tempo.h"
+#include "desk/tempo.h"
 #include "settings/ini.h"
 #include "settings/network.h"
 #include "settings/preset.h"

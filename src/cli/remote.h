@@ -2,8 +2,8 @@
 #pragma once
 
 #include "cli/command.h"
-#include "daemon/osc_packet.h"
-#include "daemon/udp.h"
+#include "osc/osc_packet.h"
+#include "osc/udp.h"
 
 typedef struct {
     Udp udp;

@@ -3,10 +3,10 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "daemon/midi.h"
-#include "daemon/osc_port.h"
-#include "daemon/privileges.h"
-#include "daemon/session.h"
+#include "jack/midi.h"
+#include "jack/privileges.h"
+#include "jack/session.h"
+#include "osc/osc_port.h"
 #include "settings/value.h"
 
 #include <poll.h>

@@ -3,7 +3,7 @@
 
 #include "support/sound.h"
 
-#include "daemon/osc_port.h"
+#include "osc/osc_port.h"
 
 static OscPort *open_port(void) {
     static const Udp nowhere = {.descriptor = -1};

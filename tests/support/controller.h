@@ -3,7 +3,7 @@
 
 #include "support/check.h"
 
-#include "daemon/udp.h"
+#include "osc/udp.h"
 
 typedef struct {
     Udp udp;

@@ -1,9 +1,9 @@
 #include "support/probe.h"
 
 #include "base/clock.h"
-#include "daemon/midi_queue.h"
 #include "dsp/random.h"
 #include "dsp/units.h"
+#include "jack/midi_queue.h"
 
 #include <errno.h>
 #include <jack/midiport.h>

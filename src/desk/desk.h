@@ -3,10 +3,10 @@
 #pragma once
 
 #include "base/clock.h"
-#include "daemon/library.h"
-#include "daemon/loader.h"
-#include "daemon/player.h"
-#include "daemon/tempo.h"
+#include "desk/library.h"
+#include "desk/loader.h"
+#include "desk/player.h"
+#include "desk/tempo.h"
 
 /// Only the newest request for a room is worked on. If it fails the one before is taken up again, back to so many.
 enum { MAX_PENDING = 8 };

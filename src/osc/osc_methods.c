@@ -1,4 +1,4 @@
-#include "daemon/osc_methods.h"
+#include "osc/osc_methods.h"
 
 #include "base/memory.h"
 #include "settings/taper.h"

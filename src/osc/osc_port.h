@@ -1,7 +1,7 @@
 // The OSC port: who is obeyed, where replies go, and when a message is due.
 #pragma once
 
-#include "daemon/feedback.h"
+#include "osc/feedback.h"
 
 enum { MAX_SCHEDULED = 256, MAX_SCHEDULED_BYTES = 2048, MAX_OTHER_DAEMONS = 8 };
 

@@ -1,4 +1,4 @@
-#include "daemon/player.h"
+#include "desk/player.h"
 
 #include "base/clock.h"
 #include "base/memory.h"

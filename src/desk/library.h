@@ -2,7 +2,7 @@
 // outside the rooms folder, the presets folder or the factory presets, but for the room that the INI file names.
 #pragma once
 
-#include "daemon/listing.h"
+#include "desk/listing.h"
 #include "settings/settings.h"
 
 #define PRESET_SUFFIX ".ini"

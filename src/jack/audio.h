@@ -1,8 +1,8 @@
 // JACK's process callback, and all that it touches.
 #pragma once
 
-#include "daemon/midi_queue.h"
-#include "daemon/player.h"
+#include "desk/player.h"
+#include "jack/midi_queue.h"
 
 #include <jack/jack.h>
 

@@ -1,4 +1,4 @@
-#include "daemon/audio.h"
+#include "jack/audio.h"
 
 #include "base/memory.h"
 

@@ -1,4 +1,4 @@
-#include "daemon/room_cache.h"
+#include "desk/room_cache.h"
 
 #include "base/path.h"
 #include "settings/value.h"

@@ -1,8 +1,8 @@
 // What each OSC address does: see dvnd-osc(7).
 #pragma once
 
-#include "daemon/feedback.h"
-#include "daemon/osc_packet.h"
+#include "osc/feedback.h"
+#include "osc/osc_packet.h"
 
 /// A pattern may ask for any number of keys, but one that would set more than this is taken for a mistake.
 enum { MAX_KEYS_PER_PATTERN = 4 };

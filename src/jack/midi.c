@@ -1,4 +1,4 @@
-#include "daemon/midi.h"
+#include "jack/midi.h"
 
 #include "settings/ini.h"
 #include "settings/taper.h"

@@ -1,8 +1,8 @@
-#include "daemon/loader.h"
+#include "desk/loader.h"
 
 #include "base/memory.h"
 #include "base/thread.h"
-#include "daemon/room_cache.h"
+#include "desk/room_cache.h"
 #include "fit/room.h"
 
 #include <sys/resource.h>

@@ -1,4 +1,4 @@
-#include "daemon/library.h"
+#include "desk/library.h"
 
 #include "base/clock.h"
 #include "base/memory.h"

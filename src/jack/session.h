@@ -2,8 +2,8 @@
 // has gone away, so that no call to JACK can hold up a fader.
 #pragma once
 
-#include "daemon/audio.h"
-#include "daemon/wakeup.h"
+#include "base/wakeup.h"
+#include "jack/audio.h"
 
 typedef struct Session Session;
 

@@ -1,8 +1,8 @@
-#include "daemon/osc_port.h"
+#include "osc/osc_port.h"
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "daemon/osc_methods.h"
+#include "osc/osc_methods.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,8 +2,8 @@
 // so that lost packets heal.
 #pragma once
 
-#include "daemon/desk.h"
-#include "daemon/listeners.h"
+#include "desk/desk.h"
+#include "osc/listeners.h"
 
 /// Feedback goes out in steps this far apart.
 #define FEEDBACK_TICK_S 0.04

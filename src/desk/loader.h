@@ -1,7 +1,7 @@
 // Opens rooms on a thread of its own, at a low priority, and keeps them.
 #pragma once
 
-#include "daemon/wakeup.h"
+#include "base/wakeup.h"
 #include "model/model.h"
 
 /// So many rooms are fitted ahead, which leaves some of the cache for those that are tried by hand.

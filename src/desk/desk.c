@@ -1,4 +1,4 @@
-#include "daemon/desk.h"
+#include "desk/desk.h"
 
 #include "base/log.h"
 #include "base/memory.h"

@@ -1,4 +1,4 @@
-#include "daemon/listeners.h"
+#include "osc/listeners.h"
 
 Listener *listeners_next(Listeners *listeners, Listener *previous) {
     for (Listener *next = previous ? previous + 1 : listeners->all; next < listeners->all + MAX_LISTENERS; next++) {

@@ -1,10 +1,10 @@
-#include "daemon/session.h"
+#include "jack/session.h"
 
 #include "base/clock.h"
 #include "base/memory.h"
 #include "base/thread.h"
-#include "daemon/privileges.h"
-#include "daemon/wiring.h"
+#include "jack/privileges.h"
+#include "jack/wiring.h"
 
 #include <poll.h>
 

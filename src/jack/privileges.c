@@ -1,4 +1,4 @@
-#include "daemon/privileges.h"
+#include "jack/privileges.h"
 
 #include "base/log.h"
 

@@ -1,4 +1,4 @@
-#include "daemon/listing.h"
+#include "desk/listing.h"
 
 #include "base/path.h"
 

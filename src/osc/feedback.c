@@ -1,6 +1,6 @@
 #include "config.h"
 
-#include "daemon/feedback.h"
+#include "osc/feedback.h"
 
 #include "base/log.h"
 #include "dsp/units.h"

@@ -1,4 +1,4 @@
-#include "daemon/tempo.h"
+#include "desk/tempo.h"
 
 #include "settings/settings.h"
 

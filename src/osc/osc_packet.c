@@ -1,4 +1,4 @@
-#include "daemon/osc_packet.h"
+#include "osc/osc_packet.h"
 
 #include <arpa/inet.h>
 #include <lo/lo.h>

@@ -1,4 +1,4 @@
-#include "daemon/wiring.h"
+#include "jack/wiring.h"
 
 #include "base/clock.h"
 #include "base/log.h"

@@ -1,4 +1,4 @@
-#include "daemon/udp.h"
+#include "osc/udp.h"
 
 #include <arpa/inet.h>
 #include <errno.h>

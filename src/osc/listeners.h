@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/clock.h"
-#include "daemon/udp.h"
+#include "osc/udp.h"
 #include "settings/settings.h"
 
 enum { MAX_LISTENERS = 32, REPLY_BURST = 2500, REPLIES_PER_SECOND = 2000 };

@@ -2,7 +2,7 @@
 // else made are remembered, and made again after the server has restarted.
 #pragma once
 
-#include "daemon/audio.h"
+#include "jack/audio.h"
 
 enum { MAX_WIRES = 128, PORT_NAME_SIZE = 320 };
 
