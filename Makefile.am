@@ -70,4 +70,5 @@ regenerate: dvnd
 EXTRA_DIST = .ci .clang-format .clang-tidy debian packaging/dvnd.service.in scripts
 EXTRA_PROGRAMS =
 include tests/tests.am
+include src/web/web.am
 include bench/bench.am

@@ -35,6 +35,8 @@ AC_CHECK_HEADERS([iniparser/iniparser.h],
   [AC_CHECK_LIB([iniparser], [iniparser_set_error_callback], [have_iniparser=yes])])
 AS_IF([test $have_iniparser = no], [missing="$missing libiniparser-dev"])
 
+m4_include([src/web/web.m4])
+
 AS_IF([test -n "$missing"], [AC_MSG_ERROR([libraries are missing; on Debian: apt-get install$missing])])
 
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [],

@@ -6,7 +6,6 @@
 #include "cli/wav_writer.h"
 #include "engine/engine.h"
 #include "fit/room.h"
-#include "patch/build.h"
 #include "patch/render.h"
 #include "recording/sound_file.h"
 
@@ -54,13 +53,9 @@ static bool process(const Source *source, const Settings *settings, const char *
     Model *model = room_open(&settings->room, rate, &observer, error);
     if (!model)
         return false;
-    Patch *patch = patch_build(model, &settings->reverb);
+    size_t tail_frames = 0;
+    Engine *engine = render_engine(model, settings, &tail_frames);
     model_release(model);
-    const size_t tail_frames = render_tail_frames(patch, rate);
-    const Mix mix = mix_build(&settings->reverb);
-    Engine *engine = engine_new(rate, kernel_chosen());
-    engine_submit(engine, patch, &mix);
-    engine_settle(engine);
 
     WavWriter writer;
     const bool written = wav_open(&writer, output, rate, (size_t)source->info.frames + tail_frames, error) &&

@@ -13,7 +13,7 @@ ExitStatus command_render(const Invocation *invocation) {
     if (!model)
         return command_fail(&error);
     terminal_clear();
-    Rendering rendering = render_response(model, &invocation->settings.reverb, kernel_chosen());
+    Rendering rendering = render_sound(model, &invocation->settings);
     model_release(model);
 
     WavWriter writer;

@@ -119,7 +119,7 @@ void desk_commit(Desk *desk) {
         return;
     const Settings settings = desk_in_force(desk);
     if (desk->player)
-        player_play(desk->player, desk->model, &settings);
+        player_play(desk->player, desk->model, &settings, false);
     else
         desk->player = player_new(desk->model, &settings);
     desk->unplayed = false;

@@ -138,7 +138,8 @@ void player_free(Player *player) {
     free(player);
 }
 
-void player_play(Player *player, Model *model, const Settings *settings) {
+void player_play(Player *player, Model *model, const Settings *settings, bool is_recall) {
+    (void)is_recall;
     pthread_mutex_lock(&player->lock);
     model_release(player->waiting.model);
     player->waiting = request_for(model, settings);
@@ -150,6 +151,15 @@ void player_panic(Player *player) {
     pthread_mutex_lock(&player->lock);
     engine_panic(atomic_load(&player->engine));
     pthread_mutex_unlock(&player->lock);
+}
+
+void player_audition(Player *player) {
+    (void)player;
+}
+
+PlayerReport player_report(Player *player) {
+    (void)player;
+    return (PlayerReport){.playing = PLAYING_TAPS};
 }
 
 void player_take_peaks(Player *player, float peaks[METER_COUNT]) {
@@ -171,11 +181,12 @@ void player_forget(Player *player) {
     float unheard[QUANTUM];
     player_panic(player);
     for (size_t done = 0; done < to_frames(3 * FADE_S, MAX_RATE); done += QUANTUM)
-        player_process(player, (const float *[]){nothing, nothing}, (float *[]){unheard, unheard}, QUANTUM);
+        player_process(player, (const float *[]){nothing, nothing}, NULL, (float *[]){unheard, unheard}, QUANTUM);
 }
 
-REALTIME void player_process(Player *player, const float *const in[CHANNELS], float *const out[CHANNELS],
-                             size_t frames) {
+REALTIME void player_process(Player *player, const float *const in[CHANNELS], const float *key,
+                             float *const out[CHANNELS], size_t frames) {
+    (void)key;
     atomic_fetch_add(&player->crossings, 1);
     engine_process(atomic_load(&player->engine), in, out, frames);
     atomic_fetch_add(&player->crossings, 1);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/engine.h"
-#include "model/model.h"
+#include "patch/decay.h"
 
 typedef struct Player Player;
 
@@ -13,9 +13,26 @@ Player *player_new(Model *model, const Settings *settings);
 void player_free(Player *player);
 
 /// Returns at once; the newest request wins. A model at another rate gets a new engine.
-void player_play(Player *player, Model *model, const Settings *settings);
+/// `is_recall` says that a preset or a new room led to it, so that the old sound may ring out.
+void player_play(Player *player, Model *model, const Settings *settings, bool is_recall);
 
 void player_panic(Player *player);
+
+/// Plays one made snare hit into the reverb.
+void player_audition(Player *player);
+
+typedef enum { PLAYING_TAPS, PLAYING_RENDERED, PLAYING_MEASURED } Playing;
+
+/// What has become of the last request. It changes on the player's own thread, so ask again every so often.
+typedef struct {
+    Playing playing;
+    bool is_approximation; ///< whether a control needs the model of a room that is otherwise played as recorded
+    DecayReport decay;
+    uint64_t notices; ///< how many there have been
+    Error notice;     ///< the last warning for the user, such as that a sound was shortened; it is in the log already
+} PlayerReport;
+
+PlayerReport player_report(Player *player);
 
 /// The highest samples since the last call.
 void player_take_peaks(Player *player, float peaks[METER_COUNT]);
@@ -25,5 +42,6 @@ size_t player_take_faults(Player *player);
 /// Forgets the input so far, without a sound. Only while no audio thread runs.
 void player_forget(Player *player);
 
-REALTIME void player_process(Player *player, const float *const in[CHANNELS], float *const out[CHANNELS],
-                             size_t frames);
+/// `key` is NULL while key_in is not connected.
+REALTIME void player_process(Player *player, const float *const in[CHANNELS], const float *key,
+                             float *const out[CHANNELS], size_t frames);

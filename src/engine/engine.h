@@ -16,7 +16,8 @@ enum { MIN_RATE = 8000, MAX_RATE = 384000 };
 
 typedef struct Engine Engine;
 
-typedef enum { METER_IN_L, METER_IN_R, METER_OUT_L, METER_OUT_R, METER_COUNT } Meter;
+/// Those up to METER_KEY are peak samples, and the last two are shares from 0 to 1.
+typedef enum { METER_IN_L, METER_IN_R, METER_OUT_L, METER_OUT_R, METER_KEY, METER_OPEN, METER_LOAD, METER_COUNT } Meter;
 
 /// A silent engine, with all its memory allocated and touched.
 Engine *engine_new(double rate, const Kernel *kernel);

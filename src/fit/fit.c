@@ -1,5 +1,6 @@
 #include "fit/fit.h"
 
+#include "base/memory.h"
 #include "dsp/units.h"
 #include "fit/paper.h"
 #include "fit/refined.h"
@@ -10,8 +11,12 @@
 static void copy_early_part(Model *model, const Response *response) {
     for (const Route *route = response->routes; route < response->routes + response->route_count; route++)
         for (size_t c = 0; c < CHANNELS; c++)
-            if (route->sides[c])
+            if (route->sides[c]) {
                 model_add_early(model, route->input, c, route->sides[c], response->frames);
+                model->recorded_frames = response->frames;
+                model->recorded[model->recorded_count++] =
+                    (EarlyPath){route->input, c, CLONE(float, route->sides[c], response->frames)};
+            }
 }
 
 Model *fit_model(const Response *response, const RoomSettings *room, const Observer *observer) {

@@ -35,7 +35,7 @@ REALTIME int audio_process(jack_nframes_t frames, void *context) {
     for (Port port = 0; port < PORT_MIDI_IN; port++)
         if (!(buffers[port] = jack_port_get_buffer(audio->ports[port], frames)))
             return 0;
-    player_process(audio->player, (const float *const *)&buffers[PORT_IN_L], &buffers[PORT_OUT_L], frames);
+    player_process(audio->player, (const float *const *)&buffers[PORT_IN_L], NULL, &buffers[PORT_OUT_L], frames);
     pass_midi_on(audio, frames);
     if (audio->frames_played % TRANSPORT_FRAMES < frames)
         read_transport(audio);

@@ -134,6 +134,7 @@ void model_finish(Model *model) {
         late += measure_tail(model, &model->tails[t], &peak_power);
     const double energy = fmax(fmax(early + late, direct / MOST_DIRECT), NO_POWER);
     model->scale = 1 / sqrt(energy);
+    model->recorded_gain = model->music_gain = model->recorded_music_gain = 1;
     model->direct_energy = direct / energy;
     model->peak_power = fmax(peak_power, early / fmax(model->split_s, 0.05)) / energy;
 }

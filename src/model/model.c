@@ -62,6 +62,8 @@ void model_release(Model *model) {
         return;
     for (size_t p = 0; p < model->early_count; p++)
         free(model->early[p].samples);
+    for (size_t p = 0; p < model->recorded_count; p++)
+        free(model->recorded[p].samples);
     for (Tail *tail = model->tails; tail < model->tails + model->tail_count; tail++) {
         free(tail->filters);
         free(tail->probabilities);
@@ -74,6 +76,7 @@ void model_release(Model *model) {
 
 size_t model_bytes(const Model *model) {
     size_t bytes = sizeof *model + model->early_count * model->early_frames * sizeof(float);
+    bytes += model->recorded_count * model->recorded_frames * sizeof(float);
     for (const Tail *tail = model->tails; tail < model->tails + model->tail_count; tail++)
         bytes += tail->filter_count * sizeof(Cascade) + tail->frame_count * (tail->filter_count + 2) * sizeof(float) +
                  tail->sign_count;

@@ -11,6 +11,8 @@
 /// The early part fades out over this time after the split.
 #define SPLIT_FADE_S 0.001
 
+enum { MISFIT_SIZE = 256 };
+
 /// One pulse sequence with its dictionary and post-filter. Its times count from the split, and frame i is centred on
 /// (i + 1/2) * frame_s.
 typedef struct {
@@ -55,11 +57,19 @@ typedef struct {
     size_t tail_count;
     Tail tails[MAX_TAILS];
 
+    /// The whole cleaned recording from its onset, on the early part's scale. A made room has none.
+    size_t recorded_frames;
+    size_t recorded_count;
+    EarlyPath recorded[MAX_EARLY_PATHS];
+    char misfit[MISFIT_SIZE]; ///< why the tails do not sound like the recording; empty if they do, or were not checked
+
     // Set by model_finish():
     uint64_t id;
-    double scale;         ///< brings the room, without its direct sound, to unit loudness
-    double direct_energy; ///< after that scale
-    double peak_power;    ///< likewise: the energy per second of its loudest stretch
+    double scale;                           ///< brings the room, without its direct sound, to unit loudness
+    double direct_energy;                   ///< after that scale
+    double peak_power;                      ///< likewise: the energy per second of its loudest stretch
+    double recorded_gain;                   ///< what the recording needs on top of `scale` to have unit loudness
+    double music_gain, recorded_music_gain; ///< what each needs on top of those for LOUDNESS_MUSIC
     _Atomic size_t users;
 } Model;
 

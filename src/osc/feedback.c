@@ -185,8 +185,9 @@ static void send_changes(Feedback *feedback) {
 }
 
 static void send_meters(Feedback *feedback) {
-    static const char *const addresses[METER_COUNT] = {"/dvnd/meter/in_l", "/dvnd/meter/in_r", "/dvnd/meter/out_l",
-                                                       "/dvnd/meter/out_r"};
+    static const char *const addresses[METER_COUNT] = {"/dvnd/meter/in_l",  "/dvnd/meter/in_r", "/dvnd/meter/out_l",
+                                                       "/dvnd/meter/out_r", "/dvnd/meter/key",  "/dvnd/meter/open",
+                                                       "/dvnd/meter/load"};
     float peaks[METER_COUNT];
     player_take_peaks(feedback->desk->player, peaks);
     for (Meter meter = 0; meter < METER_COUNT; meter++) {

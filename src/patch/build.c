@@ -4,6 +4,7 @@
 #include "dsp/units.h"
 #include "model/loudness.h"
 #include "patch/damper.h"
+#include "patch/decay.h"
 #include "patch/layout.h"
 
 #include <stdlib.h>
@@ -71,7 +72,7 @@ static Cascade design_cuts(const ReverbSettings *reverb, double rate) {
     return cuts;
 }
 
-Patch *patch_build(const Model *model, const ReverbSettings *reverb) {
+static Patch *build(const Model *model, const ReverbSettings *reverb) {
     const Shape shape = shape_of(model, reverb);
     PulseList lists[MAX_TAILS] = {{0}}, dampers[MAX_TAILS] = {{0}};
     for (size_t t = 0; t < model->tail_count; t++)
@@ -94,6 +95,14 @@ Patch *patch_build(const Model *model, const ReverbSettings *reverb) {
         free(lists[t].pulses);
         free(dampers[t].pulses);
     }
+    return patch;
+}
+
+Patch *patch_build(const Model *model, const ReverbSettings *reverb) {
+    ReverbSettings resolved = *reverb;
+    Model *recoloured = decay_apply(model, &resolved);
+    Patch *patch = build(recoloured ? recoloured : model, &resolved);
+    model_release(recoloured);
     return patch;
 }
 

@@ -36,3 +36,17 @@ void rendering_free(Rendering *rendering) {
         free(rendering->channels[c]);
     *rendering = (Rendering){0};
 }
+
+Rendering render_sound(const Model *model, const Settings *settings) {
+    return render_response(model, &settings->reverb, kernel_chosen());
+}
+
+Engine *render_engine(const Model *model, const Settings *settings, size_t *tail_frames) {
+    Patch *patch = patch_build(model, &settings->reverb);
+    *tail_frames = render_tail_frames(patch, model->rate);
+    const Mix mix = mix_build(&settings->reverb);
+    Engine *engine = engine_new(model->rate, kernel_chosen());
+    engine_submit(engine, patch, &mix);
+    engine_settle(engine);
+    return engine;
+}

@@ -38,7 +38,7 @@ bool preset_write(const char *path, const Settings *settings, Error *error) {
         char value[VALUE_SIZE];
         setting_format(setting, settings, value);
         text_append(text, sizeof text, "%s = ", setting->key);
-        if (setting->type != TYPE_PATH)
+        if (setting->type != TYPE_PATH || !*value)
             text_append(text, sizeof text, "%s", value);
         else if (!append_source(text, sizeof text, value))
             return FAIL(error, "cannot write %s: the name \"%s\" cannot stand in an INI file", path, value);

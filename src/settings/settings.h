@@ -28,6 +28,15 @@ typedef enum {
     LAYOUT_AMBIX,
 } ChannelLayout;
 
+typedef enum { FORM_AUTO, FORM_TAPS, FORM_RENDERED } Form;
+
+typedef enum { LOUDNESS_FLAT, LOUDNESS_MUSIC } Loudness;
+
+typedef enum { MEASURED_AUTO, MEASURED_ON, MEASURED_OFF } Measured;
+
+/// The values that the words of `start` and `web_port` stand for.
+enum { START_AUTO = -1, WEB_PORT_AUTO = 0, WEB_PORT_OFF = 65536 };
+
 typedef struct {
     size_t count;
     double ms[MAX_BREAKPOINTS]; ///< never falling
@@ -35,21 +44,36 @@ typedef struct {
 } Envelope;
 
 typedef struct {
-    char name[TEXT_SIZE], server[TEXT_SIZE], inputs[TEXT_SIZE], outputs[TEXT_SIZE];
+    char name[TEXT_SIZE], server[TEXT_SIZE], inputs[TEXT_SIZE], outputs[TEXT_SIZE], key_input[TEXT_SIZE];
 } JackSettings;
 
 typedef struct {
     char listen[TEXT_SIZE], allow[TEXT_SIZE];
     uint32_t port, reply_port;
+    bool time_tags;
 } OscSettings;
+
+typedef struct {
+    uint32_t port;
+    bool announce;
+} WebSettings;
+
+typedef struct {
+    Form form;
+    Loudness loudness;
+    bool resume;
+} EngineSettings;
 
 typedef struct {
     char rooms[TEXT_SIZE], presets[TEXT_SIZE];
 } PathSettings;
 
-/// What it takes a new fit to change. Where the table allows `auto`, that is 0.
+/// What it takes a new fit to change, and `measured`. Where the table allows `auto` for a number, that is 0, or
+/// START_AUTO.
 typedef struct {
-    char source[TEXT_SIZE];
+    char source[TEXT_SIZE], source_right[TEXT_SIZE];
+    Measured measured;
+    double start_ms;
     Method method;
     double split_ms;
     uint32_t filters;
@@ -70,7 +94,11 @@ typedef struct {
     Envelope envelope;
     double tempo, gate_beats, predelay_beats;
     double width, low_cut_hz, high_cut_hz;
-    double duck_db, duck_release_ms;
+    double duck_db, duck_release_ms, duck_threshold_db;
+    double decay_s; ///< 0 leaves the time to the room and `stretch`
+    double decay_low, decay_high, decay_low_hz, decay_high_hz;
+    double threshold_db, key_hold_ms, key_release_ms, key_low_cut_hz, key_high_cut_hz;
+    bool key_gates_output, freeze, spillover;
 } ReverbSettings;
 
 typedef struct Setting Setting;
@@ -83,13 +111,24 @@ typedef struct {
 typedef struct {
     JackSettings jack;
     OscSettings osc;
+    WebSettings web;
     PathSettings paths;
+    EngineSettings engine;
     RoomSettings room;
     ReverbSettings reverb;
     MidiSettings midi;
 } Settings;
 
-typedef enum { SECTION_JACK, SECTION_OSC, SECTION_PATHS, SECTION_ROOM, SECTION_REVERB, SECTION_MIDI } SectionId;
+typedef enum {
+    SECTION_JACK,
+    SECTION_OSC,
+    SECTION_WEB,
+    SECTION_PATHS,
+    SECTION_ENGINE,
+    SECTION_ROOM,
+    SECTION_REVERB,
+    SECTION_MIDI
+} SectionId;
 enum { SECTION_COUNT = SECTION_MIDI + 1 };
 
 typedef enum {
@@ -117,6 +156,14 @@ typedef enum {
 
 #define MIN_TEMPO 30.0
 
+/// A word that stands for a value outside a setting's range.
+typedef struct {
+    const char *text; ///< NULL if there is none
+    double value;
+} Word;
+
+enum { MAX_WORDS = 2 };
+
 struct Setting {
     const char *key;
     SectionId section;
@@ -127,8 +174,8 @@ struct Setting {
     double min, max;
     const char *unit; ///< NULL if it has none
     Taper taper;
-    bool in_mix;                ///< changing it needs no new patch
-    const char *zero_word;      ///< a word that stands for 0, outside the range
+    bool in_mix; ///< changing it needs no new patch
+    Word words[MAX_WORDS];
     const char *const *choices; ///< up to a NULL
 };
 
@@ -137,7 +184,7 @@ extern const size_t setting_count;
 extern const char *const section_names[SECTION_COUNT];
 
 /// No table is longer than this.
-enum { MAX_SETTINGS = 64 };
+enum { MAX_SETTINGS = 96 };
 
 /// The setting with this key, in any letter case, or NULL.
 const Setting *setting_find(const char *key);

@@ -56,7 +56,7 @@ double taper_to_travel(const Setting *setting, double value) {
     case TAPER_LEVEL:
         return place_in(level_marks_db, COUNT(level_marks_db), value) / (double)(COUNT(level_marks_db) - 1);
     case TAPER_LOG:
-        return log(value / setting->min) / log(setting->max / setting->min);
+        return log(fmax(value, setting->min) / setting->min) / log(setting->max / setting->min);
     case TAPER_SQUARE:
         return sqrt(value / setting->max);
     case TAPER_BEATS:

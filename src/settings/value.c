@@ -30,9 +30,17 @@ static size_t choice_count(const Setting *setting) {
     return count;
 }
 
+/// The word that stands for `value`, or NULL.
+static const char *word_for(const Setting *setting, double value) {
+    for (size_t i = 0; i < MAX_WORDS && setting->words[i].text; i++)
+        if (setting->words[i].value == value)
+            return setting->words[i].text;
+    return NULL;
+}
+
 void setting_set(const Setting *setting, Settings *settings, double value) {
     const double max = setting->type == TYPE_CHOICE ? (double)choice_count(setting) - 1 : setting->max;
-    if (!(value == 0 && setting->zero_word))
+    if (!word_for(setting, value))
         value = fmax(setting->min, fmin(value, max));
     void *field = setting_field(setting, settings);
     if (setting->type == TYPE_NUMBER)
@@ -114,11 +122,12 @@ static bool parse_scalar(const Setting *setting, const char *text, double *value
         *value = setting->choices ? found : found % 2;
         return found >= 0 || refuse(setting, text, error);
     }
-    if (setting->zero_word && find_word(text, (const char *[]){setting->zero_word, "0", NULL}) >= 0) {
-        *value = 0;
-        return true;
-    }
-    if (setting->taper == TAPER_LEVEL && find_word(text, (const char *[]){"off", "-inf", NULL}) >= 0) {
+    for (const Word *word = setting->words; word < setting->words + MAX_WORDS && word->text; word++)
+        if (strcasecmp(text, word->text) == 0 || (word->value == 0 && strcmp(text, "0") == 0)) {
+            *value = word->value;
+            return true;
+        }
+    if (setting->min == OFF_DB && find_word(text, (const char *[]){"off", "-inf", NULL}) >= 0) {
         *value = OFF_DB;
         return true;
     }
@@ -169,8 +178,8 @@ void setting_format(const Setting *setting, const Settings *settings, char out[V
         text_copy(out, VALUE_SIZE, setting_get(setting, settings) > 0 ? "on" : "off");
     else if (setting->type == TYPE_CHOICE)
         text_copy(out, VALUE_SIZE, setting->choices[(size_t)setting_get(setting, settings)]);
-    else if (setting->zero_word && setting_get(setting, settings) == 0)
-        text_copy(out, VALUE_SIZE, setting->zero_word);
+    else if (word_for(setting, setting_get(setting, settings)))
+        text_copy(out, VALUE_SIZE, word_for(setting, setting_get(setting, settings)));
     else
         number_format(setting_get(setting, settings), out, VALUE_SIZE);
 }
@@ -217,8 +226,8 @@ void setting_describe_range(const Setting *setting, char out[VALUE_SIZE]) {
                     setting->min, setting->max);
     if (setting->unit)
         text_append(out, VALUE_SIZE, " %s", setting->unit);
-    if (setting->zero_word)
-        text_append(out, VALUE_SIZE, ", or %s", setting->zero_word);
+    for (size_t i = 0; i < MAX_WORDS && setting->words[i].text; i++)
+        text_append(out, VALUE_SIZE, ", or %s", setting->words[i].text);
 }
 
 bool setting_equal(const Setting *setting, const Settings *a, const Settings *b) {

@@ -1,0 +1,1 @@
+dnl What the page and OSCQuery need.
