@@ -58,9 +58,7 @@ TEST(it_rejoins_a_restarted_server_with_its_connections_and_state_at_any_rate) {
     assert_plays("-s source=rooms/small.wav -s alpha=0.5 -s predelay=20");
 }
 
-// Only PipeWire can do this.
-static void a_rate_that_changes_under_it_rebuilds_the_room(void **state) {
-    (void)state;
+TEST(under_pipewire_a_rate_that_changes_under_it_rebuilds_the_room) {
     shell_ok("pw-metadata -n settings 0 clock.force-rate 44100");
     await_log("now 44100 Hz");
     rig.rate = 44100;
@@ -85,6 +83,44 @@ TEST(configured_ports_are_connected_whenever_they_appear) {
     assert_plays("");
 }
 
+TEST(key_input_is_connected_to_key_in_alone_and_again_after_a_restart) {
+    rig_stop_daemon(SIGINT);
+    rig_start_daemon(text_of("-s key_input=source-%d:out", getpid()));
+    await_connection("key_in", text_of("source-%d:out", getpid()));
+    rig_stop_server(SIGTERM);
+    rig_start_server(48000, 256);
+    await_connection("key_in", text_of("source-%d:out", getpid()));
+    assert_false(jack_port_connected(jack_port_by_name(probe_client(rig.probe), text_of("%s:in_l", rig.client_name))));
+}
+
+/// As jackd's ALSA driver shows a device: under the next number, and then with its alias.
+static jack_port_t *plug_in(int number, const char *alias) {
+    jack_port_t *port = jack_port_register(probe_client(rig.probe), text_of("capture_%d", number),
+                                           JACK_DEFAULT_MIDI_TYPE, JackPortIsOutput, 0);
+    require(port && jack_port_set_alias(port, alias) == 0, "cannot plug %s in", alias);
+    return port;
+}
+
+TEST(under_jackd_a_midi_device_is_found_by_its_alias_whatever_its_number) {
+    rig_stop_daemon(SIGINT);
+    rig_start_daemon("-s inputs=Pedal:out");
+    await_log("waiting for the port Pedal:out");
+    jack_port_t *pedal = plug_in(1, "Pedal:out");
+    await_connection("midi_in", jack_port_name(pedal));
+
+    // In this order the daemon never finds the alias missing, as when a plug is only jogged.
+    const jack_port_t *again = plug_in(2, "Pedal:out");
+    jack_port_unregister(probe_client(rig.probe), pedal);
+    await_connection("midi_in", jack_port_name(again));
+
+    rig_stop_server(SIGTERM);
+    rig_start_server(48000, 256);
+    const jack_port_t *stranger = plug_in(2, "Keyboard:out");
+    await_connection("midi_in", jack_port_name(plug_in(3, "Pedal:out")));
+    probe_wait(rig.probe, 0.3);
+    assert_false(jack_port_connected(stranger));
+}
+
 TEST(a_name_in_use_or_a_missing_room_ends_it_with_the_cause) {
     rig.port = free_port();
     const Outcome missing = shell("dvnd %s -s name=other-%d -s source=missing.wav", rig_options(), getpid());
@@ -102,8 +138,7 @@ TEST(it_stops_cleanly_while_it_waits_for_a_server) {
 }
 
 // Only under jackd is it certain that there is no priority.
-static void it_warns_once_of_missing_priority_and_reports_xruns(void **state) {
-    (void)state;
+TEST(under_jackd_it_warns_once_of_missing_priority_and_reports_xruns) {
     await_log("rtprio 95");
     kill(rig.daemon, SIGSTOP);
     clock_sleep(0.1);
@@ -115,8 +150,6 @@ static void it_warns_once_of_missing_priority_and_reports_xruns(void **state) {
 
 int main(void) {
     scratch_enter();
-    const struct CMUnitTest only_jackd = RIG_TEST(it_warns_once_of_missing_priority_and_reports_xruns);
-    const struct CMUnitTest only_pipewire = RIG_TEST(a_rate_that_changes_under_it_rebuilds_the_room);
     const struct CMUnitTest tests[] = {
         RIG_TEST(an_impulse_comes_out_as_rendered_and_again_after_changes_over_osc),
         RIG_TEST(the_period_may_change_while_it_plays),
@@ -125,7 +158,11 @@ int main(void) {
         RIG_TEST(configured_ports_are_connected_whenever_they_appear),
         RIG_TEST(a_name_in_use_or_a_missing_room_ends_it_with_the_cause),
         RIG_TEST(it_stops_cleanly_while_it_waits_for_a_server),
-        rig_is_pipewire() ? only_pipewire : only_jackd,
+        RIG_TEST(key_input_is_connected_to_key_in_alone_and_again_after_a_restart),
+        RIG_TEST(under_pipewire_a_rate_that_changes_under_it_rebuilds_the_room),
+        RIG_TEST(under_jackd_a_midi_device_is_found_by_its_alias_whatever_its_number),
+        RIG_TEST(under_jackd_it_warns_once_of_missing_priority_and_reports_xruns),
     };
+    cmocka_set_skip_filter(rig_is_pipewire() ? "under_jackd_*" : "under_pipewire_*");
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

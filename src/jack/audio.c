@@ -24,7 +24,8 @@ static void pass_midi_on(Audio *audio, jack_nframes_t frames) {
 
 static void read_transport(Audio *audio) {
     jack_position_t position;
-    jack_transport_query(audio->client, &position);
+    const jack_transport_state_t state = jack_transport_query(audio->client, &position);
+    atomic_store_explicit(&audio->transport_is_rolling, state != JackTransportStopped, memory_order_relaxed);
     atomic_store_explicit(&audio->transport_tempo, position.valid & JackPositionBBT ? position.beats_per_minute : 0,
                           memory_order_relaxed);
 }
@@ -35,7 +36,8 @@ REALTIME int audio_process(jack_nframes_t frames, void *context) {
     for (Port port = 0; port < PORT_MIDI_IN; port++)
         if (!(buffers[port] = jack_port_get_buffer(audio->ports[port], frames)))
             return 0;
-    player_process(audio->player, (const float *const *)&buffers[PORT_IN_L], NULL, &buffers[PORT_OUT_L], frames);
+    const float *key = atomic_load_explicit(&audio->has_key, memory_order_relaxed) ? buffers[PORT_KEY_IN] : NULL;
+    player_process(audio->player, (const float *const *)&buffers[PORT_IN_L], key, &buffers[PORT_OUT_L], frames);
     pass_midi_on(audio, frames);
     if (audio->frames_played % TRANSPORT_FRAMES < frames)
         read_transport(audio);

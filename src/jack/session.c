@@ -112,13 +112,12 @@ static bool join(Session *session, Error *error) {
 }
 
 static bool activate(Session *session, Error *error) {
-    static const char *const names[PORT_COUNT] = {"in_l", "in_r", "out_l", "out_r", "midi_in"};
+    static const char *const names[PORT_COUNT] = {"in_l", "in_r", "out_l", "out_r", "key_in", "midi_in"};
     jack_client_t *client = session->audio.client;
     for (Port port = 0; port < PORT_COUNT; port++) {
         const char *type = port == PORT_MIDI_IN ? JACK_DEFAULT_MIDI_TYPE : JACK_DEFAULT_AUDIO_TYPE;
-        const bool is_output = port == PORT_OUT_L || port == PORT_OUT_R;
         session->audio.ports[port] =
-            jack_port_register(client, names[port], type, is_output ? JackPortIsOutput : JackPortIsInput, 0);
+            jack_port_register(client, names[port], type, port_is_output(port) ? JackPortIsOutput : JackPortIsInput, 0);
         if (!session->audio.ports[port])
             return FAIL(error, "the JACK server refuses the port %s", names[port]);
     }
@@ -162,6 +161,7 @@ static bool tend_wiring(Session *session) {
             wiring_port_appeared(&session->wiring, jack_port_name(port));
     }
     const bool again = wiring_tend(&session->wiring, &session->audio);
+    atomic_store(&session->audio.has_key, jack_port_connected(session->audio.ports[PORT_KEY_IN]) > 0);
     const bool has_midi = jack_port_connected(session->audio.ports[PORT_MIDI_IN]) > 0;
     if (atomic_exchange(&session->has_midi, has_midi) != has_midi)
         wakeup_ring(session->changed);

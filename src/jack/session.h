@@ -15,7 +15,7 @@ bool session_start(Session *session, Player *player, Error *error);
 
 void session_close(Session *session);
 
-/// Takes new `inputs` and `outputs`.
+/// Takes new `inputs`, `outputs` and `key_input`.
 void session_rewire(Session *session, const JackSettings *settings);
 
 double session_rate(const Session *session);

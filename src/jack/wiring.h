@@ -7,13 +7,13 @@
 enum { MAX_WIRES = 128, PORT_NAME_SIZE = 320 };
 
 typedef struct {
-    char peer[PORT_NAME_SIZE];
-    Port port;          ///< of ours, for a remembered one
-    bool is_configured; ///< else remembered
-    bool is_input;
-    bool is_due;      ///< to be made as soon as it can be
-    bool is_reported; ///< whether the log has said why it cannot
-    double seen_at;   ///< when a remembered one was last in place
+    char peer[PORT_NAME_SIZE];  ///< a port's name or alias
+    char found[PORT_NAME_SIZE]; ///< the name of the port that `peer` last stood for
+    Port port;                  ///< of ours; in_l stands for all of `inputs`, and out_l for `outputs`
+    bool is_configured;         ///< else remembered
+    bool is_due;                ///< to be made as soon as it can be
+    bool is_reported;           ///< whether the log has said why it cannot
+    double seen_at;             ///< when a remembered one was last in place
 } Wire;
 
 typedef struct {

@@ -35,6 +35,7 @@ void scratch_enter(void) {
     setenv("XDG_RUNTIME_DIR", scratch, 1);
     unsetenv("XDG_DATA_HOME");
     unsetenv("XDG_CONFIG_HOME");
+    unsetenv("XDG_STATE_HOME");
     const char *installed = getenv("DVND_TEST_BIN");
     char *path = NULL;
     require(asprintf(&path, "%s:%s", installed ? installed : BUILD_DIR, getenv("PATH")) > 0, "no memory");
