@@ -3,10 +3,10 @@
 #include "support/shell.h"
 
 #include "dsp/units.h"
+#include "model/assign.h"
 #include "model/builtin.h"
 #include "model/convert.h"
 #include "model/file.h"
-#include "patch/assign.h"
 #include "patch/pulses.h"
 
 #include <zlib.h>
@@ -178,6 +178,24 @@ static PulseList pulses_with(const Model *model, const char *pairs) {
     return pulses_make(&model->tails[0], &shape);
 }
 
+TEST(with_no_modification_the_pulses_played_are_those_that_were_fitted_and_measured) {
+    static const char *const sources[] = {"short.wav", "short.wav; method=paper", "builtin:dark-velvet"};
+    for (size_t i = 0; i < COUNT(sources); i++) {
+        Model *model = model_with(text_of("source=%s", sources[i]), 48000);
+        const PulseList played = pulses_with(model, ""), plain = pulses_make_plain(model, &model->tails[0]);
+        assert_above(plain.count, 100);
+        assert_int_equal(played.count, plain.count);
+        for (size_t m = 0; m < plain.count; m++) {
+            assert_int_equal(played.pulses[m].frame, plain.pulses[m].frame);
+            assert_int_equal(played.pulses[m].filter, plain.pulses[m].filter);
+            assert_near(played.pulses[m].gain / plain.pulses[m].gain, 1, 1e-5);
+        }
+        free(played.pulses);
+        free(plain.pulses);
+        model_release(model);
+    }
+}
+
 TEST(filtered_velvet_noise_goes_through_its_filters_one_after_another) {
     Model *model = model_with("source=short.wav; method=fvn", 48000);
     assert_int_equal(model->tails[0].filter_count, model->tails[0].frame_count);
@@ -261,6 +279,7 @@ int main(void) {
         cmocka_unit_test(the_built_in_hall_has_the_decay_times_that_it_is_made_from),
         cmocka_unit_test(naive_assignment_leaves_long_gaps_that_greedy_assignment_does_not),
         cmocka_unit_test(assignment_by_credit_keeps_the_shares_exact),
+        cmocka_unit_test(with_no_modification_the_pulses_played_are_those_that_were_fitted_and_measured),
         cmocka_unit_test(filtered_velvet_noise_goes_through_its_filters_one_after_another),
         cmocka_unit_test(the_papers_density_falls_in_a_line),
         cmocka_unit_test(dark_velvet_noise_is_flat_in_the_bass_and_falls_6_db_an_octave),

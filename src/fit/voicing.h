@@ -1,7 +1,7 @@
 // The tails that model one part, with their pulses at hand, and what they sound like before the post-filter.
 #pragma once
 
-#include "patch/pulses.h"
+#include "model/grid.h"
 #include "recording/bands.h"
 
 /// One tail; or, for a mono part, two, whose sum is the left output and whose difference is the right.

@@ -5,8 +5,8 @@
 #include "base/memory.h"
 #include "dsp/units.h"
 #include "engine/engine.h"
+#include "model/grid.h"
 #include "model/loudness.h"
-#include "patch/pulses.h"
 
 #include <endian.h>
 #include <stdlib.h>

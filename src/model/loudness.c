@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "dsp/fft.h"
 #include "dsp/units.h"
-#include "patch/pulses.h"
+#include "model/grid.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
-// The grid follows the tail's density, and each segment has one pulse at a random place: velvet noise. Every random
-// number depends only on the seed and the segment, so no modification but `stretch` moves a pulse or flips it.
+// Every random number depends only on the seed and the grid segment, so no modification but `stretch` moves a pulse or
+// flips it.
 //
 // A thin stretch of the tail is smooth enough while it is quiet and dark. Where a modification makes it louder or
 // brighter, the segment is divided into cells, and extra pulses fade in, one to a cell.
@@ -7,7 +7,7 @@
 
 #include "base/memory.h"
 #include "dsp/units.h"
-#include "patch/assign.h"
+#include "model/assign.h"
 
 #include <stdlib.h>
 
@@ -29,13 +29,6 @@ typedef struct {
     PulseList list;
     size_t capacity;
 } Maker;
-
-static double highest_density(const Tail *tail) {
-    float highest = 0;
-    for (size_t i = 0; i < tail->frame_count; i++)
-        highest = tail->densities[i] > highest ? tail->densities[i] : highest;
-    return highest;
-}
 
 static double tail_energy(const Tail *tail) {
     double energy = 0;
@@ -80,15 +73,8 @@ static void add_pulse(Maker *maker, double time_s, double duration_s, bool negat
     if (time_s >= maker->shape->end_s || maker->list.count == maker->capacity)
         return;
     const Moment moment = shape_moment(maker->shape, time_s);
-    const FramePlace place = tail_place(tail, moment.colour_s);
-    const float *before = tail->probabilities + place.before * tail->filter_count;
-    const float *after = tail->probabilities + place.after * tail->filter_count;
     float probabilities[MAX_FILTERS];
-    double pulse_energy = 0;
-    for (size_t q = 0; q < tail->filter_count; q++) {
-        probabilities[q] = before[q] + place.share * (after[q] - before[q]);
-        pulse_energy += (double)probabilities[q] * tail->energies[q];
-    }
+    const double pulse_energy = tail_probabilities(tail, tail_place(tail, moment.colour_s), probabilities);
     // Fagerström et al. 2024: the root of the grid size makes up for the changing density.
     const double gain = level_at(maker, &moment, pulse_energy) * moment.gain * sqrt(duration_s);
     if (!(gain > 0))
@@ -104,8 +90,7 @@ static void add_pulse(Maker *maker, double time_s, double duration_s, bool negat
 
 static void fill_segment(Maker *maker, uint32_t segment, double start_s, double grid_s) {
     const Tail *tail = maker->tail;
-    const uint64_t seed = random_at(tail->seed, segment);
-    const double offset_s = random_to_unit(random_at(seed, 0)) * fmax(0, grid_s - tail->pulse_width_s);
+    const double offset_s = segment_offset_s(tail, segment, grid_s);
     const size_t cells = (size_t)clamp(ceil(maker->top_density * maker->thinning * grid_s - 0.25), 1, MAX_CELLS);
     const size_t own_cell = smaller((size_t)(offset_s / grid_s * (double)cells), cells - 1);
 
@@ -122,7 +107,7 @@ static void fill_segment(Maker *maker, uint32_t segment, double start_s, double 
         const double weight = fmin(sounding - (double)rank, 1);
         if (weight <= 0)
             continue;
-        Random random = {.seed = random_at(seed, 1 + rank)};
+        Random random = segment_random(tail, segment, rank);
         bool negative = random_bits(&random) & 1;
         double time_s = start_s + ((double)cell + random_unit(&random)) * grid_s / (double)cells;
         if (rank == 0) {
@@ -135,24 +120,20 @@ static void fill_segment(Maker *maker, uint32_t segment, double start_s, double 
 
 PulseList pulses_make(const Tail *tail, const Shape *shape) {
     const Model *model = shape->model;
-    double all_density = 0, all_energy = NO_POWER;
-    for (size_t t = 0; t < model->tail_count; t++) {
-        all_density += highest_density(&model->tails[t]);
-        all_energy += shape->flatten > 0 ? tail_energy(&model->tails[t]) : 0;
-    }
-    // The thinning must not depend on the gate, which is 5 s at most, or a fader would move the pulses.
-    const double longest_s = clamp(shape->room_s, 5, model->split_s + MAX_TAIL_S), most_cells_over = 1.6;
+    double all_energy = NO_POWER;
+    for (size_t t = 0; t < model->tail_count && shape->flatten > 0; t++)
+        all_energy += tail_energy(&model->tails[t]);
     Maker maker = {
         .tail = tail,
         .shape = shape,
-        .thinning = fmin(1, MAX_PULSES / (most_cells_over * all_density * longest_s)),
-        .top_density = highest_density(tail),
+        .thinning = grid_thinning(model, shape->room_s),
+        .top_density = tail_top_density(tail),
         .flat_power =
             shape->flatten > 0 ? model->peak_power / square(model->scale) * tail_energy(tail) / all_energy : 0,
         .assigner = {.rule = tail->assignment, .filter_count = tail->filter_count},
     };
     maker.capacity =
-        (size_t)(most_cells_over * maker.top_density * maker.thinning * shape->end_s) + 2 * (size_t)MAX_CELLS;
+        (size_t)(MOST_CROWDING * maker.top_density * maker.thinning * shape->end_s) + 2 * (size_t)MAX_CELLS;
     maker.list.pulses = NEW(Pulse, maker.capacity);
 
     // The grid also runs back from the split to the onset, for the modifications that put pulses there.
@@ -167,17 +148,4 @@ PulseList pulses_make(const Tail *tail, const Shape *shape) {
         start_s += grid_s;
     }
     return maker.list;
-}
-
-PulseList pulses_make_plain(const Model *model, const Tail *tail) {
-    const ReverbSettings plain = {.stretch = 1, .alpha = 1};
-    const Shape shape = shape_of(model, &plain);
-    return pulses_make(tail, &shape);
-}
-
-double pulses_loudness(const Tail *tail, const PulseList *list) {
-    double loudness = 0;
-    for (size_t m = 0; m < list->count; m++)
-        loudness += square(list->pulses[m].gain) * tail->energies[list->pulses[m].filter];
-    return loudness;
 }

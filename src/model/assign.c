@@ -1,4 +1,4 @@
-#include "patch/assign.h"
+#include "model/assign.h"
 
 /// How much chance breaks up the greedy and credit rules' periodic patterns.
 static const float EPSILON = 0.1F;
