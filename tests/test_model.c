@@ -44,7 +44,7 @@ TEST(a_damaged_or_newer_model_is_refused_by_name) {
     static const char *const damages[][2] = {
         {"head -c 3000 \"$m\"", "bad.dvn: the model is damaged or cut off"},
         {"{ head -c 500 \"$m\"; printf xyz; tail -c +504 \"$m\"; }", "bad.dvn: the model is damaged"},
-        {"{ head -c 8 \"$m\"; printf '\\2'; tail -c +10 \"$m\"; }", "bad.dvn: is a model of format version 2, newer"},
+        {"{ head -c 8 \"$m\"; printf '\\3'; tail -c +10 \"$m\"; }", "bad.dvn: is a model of format version 3, newer"},
         {"true", "bad.dvn: is not a dvnd model"},
     };
     for (size_t i = 0; i < COUNT(damages); i++) {

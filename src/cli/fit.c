@@ -57,6 +57,8 @@ ExitStatus command_fit(const Invocation *invocation) {
     response_free(&response);
     terminal_clear();
 
+    if (!model->misfit[0] && room.measured != MEASURED_ON)
+        model_drop_recording(model);
     bool written = model_save(model, invocation->output, &error);
     if (written)
         print_report(&report, model);

@@ -22,6 +22,9 @@ Cascade equaliser_smooth(const Curve *curve, double rate);
 /// Shelves, and a peak for each third octave, for a post-filter. It leaves room for three more sections.
 Cascade equaliser_detailed(const Curve *curve, double rate);
 
+/// No steep low-pass lies lower.
+#define LOWEST_EDGE_HZ 200.0
+
 /// No tail holds sound above this, whatever the rate.
 #define TOP_HZ 24000.0
 

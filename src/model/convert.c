@@ -1,5 +1,6 @@
 #include "model/convert.h"
 
+#include "base/text.h"
 #include "dsp/equaliser.h"
 #include "dsp/resample.h"
 #include "dsp/units.h"
@@ -38,15 +39,26 @@ static void convert_tail(Model *to, const Tail *from, double from_rate) {
     equaliser_add_limits(&tail->post, top_hz, to->rate);
 }
 
+static EarlyPath convert_path(const EarlyPath *path, size_t frames, double from_rate, double to_rate) {
+    return (EarlyPath){path->input, path->output, resample(path->samples, frames, from_rate, to_rate)};
+}
+
 Model *model_at_rate(Model *model, double rate) {
     if (model->rate == rate)
         return model_share(model);
     Model *converted = model_new(rate, model->split_s);
     converted->tail_s = model->tail_s;
+    converted->direct_s = model->direct_s;
+    converted->early_count = model->early_count;
     converted->early_frames = resampled_frames(model->early_frames, model->rate, rate);
-    for (const EarlyPath *path = model->early; path < model->early + model->early_count; path++)
-        converted->early[converted->early_count++] =
-            (EarlyPath){path->input, path->output, resample(path->samples, model->early_frames, model->rate, rate)};
+    for (size_t p = 0; p < model->early_count; p++)
+        converted->early[p] = convert_path(&model->early[p], model->early_frames, model->rate, rate);
+    converted->recorded_count = model->recorded_count;
+    converted->recorded_frames =
+        model->recorded_count ? resampled_frames(model->recorded_frames, model->rate, rate) : 0;
+    for (size_t p = 0; p < model->recorded_count; p++)
+        converted->recorded[p] = convert_path(&model->recorded[p], model->recorded_frames, model->rate, rate);
+    text_copy(converted->misfit, sizeof converted->misfit, model->misfit);
     for (size_t t = 0; t < model->tail_count; t++)
         convert_tail(converted, &model->tails[t], model->rate);
     model_finish(converted);

@@ -3,6 +3,7 @@
 
 #include "base/file.h"
 #include "base/memory.h"
+#include "dsp/equaliser.h"
 #include "dsp/units.h"
 #include "engine/engine.h"
 #include "model/grid.h"
@@ -25,6 +26,7 @@ typedef struct {
     const uint8_t *in; ///< NULL when writing
     uint8_t *out;      ///< NULL when reading, or only counting
     size_t at, size;
+    uint64_t version;
     const char *fault; ///< the first field that was wrong or missing
 } Walk;
 
@@ -144,6 +146,34 @@ static void walk_tail(Walk *walk, Model *model, size_t index) {
         require(walk, fabs(sum - 1) < 0.01, "probabilities");
     }
     walk_signs(walk, tail);
+    if (walk->version >= 2)
+        tail->edge_hz = walk_double(walk, tail->edge_hz, 0, 0.45 * model->rate, "low-pass edge");
+    require(walk, tail->edge_hz == 0 || tail->edge_hz >= LOWEST_EDGE_HZ, "low-pass edge");
+}
+
+static void walk_paths(Walk *walk, EarlyPath *paths, size_t *count, size_t frames) {
+    *count = walk_count(walk, *count, 0, MAX_EARLY_PATHS, "number of paths");
+    for (EarlyPath *path = paths; path < paths + *count && has_bytes(walk, frames * WORD); path++) {
+        path->input = (Input)walk_count(walk, path->input, 0, INPUT_COUNT - 1, "input");
+        path->output = walk_count(walk, path->output, 0, CHANNELS - 1, "output");
+        if (walk->in)
+            path->samples = NEW(float, frames);
+        walk_floats(walk, path->samples, frames, -LARGEST, LARGEST, "samples");
+    }
+}
+
+static void walk_verdict(Walk *walk, char *misfit) {
+    const size_t length = walk_count(walk, strlen(misfit), 0, MISFIT_SIZE - 1, "verdict");
+    for (size_t i = 0; i < length; i++) // it is shown on terminals
+        misfit[i] = (char)in_range(walk, (double)walk_bytes(walk, (uint8_t)misfit[i], 1), ' ', '~', "verdict");
+}
+
+static void walk_recording(Walk *walk, Model *model) {
+    const size_t longest = to_frames(MAX_EARLY_S + MAX_TAIL_S, model->rate);
+    model->recorded_frames = walk_count(walk, model->recorded_frames, 0, longest, "recording's length");
+    walk_paths(walk, model->recorded, &model->recorded_count, model->recorded_frames);
+    require(walk, (model->recorded_count > 0) == (model->recorded_frames > 0), "recording's length");
+    require(walk, model->recorded_count > 0 || !model->misfit[0], "verdict");
 }
 
 static void walk_model(Walk *walk, Model *model) {
@@ -152,17 +182,15 @@ static void walk_model(Walk *walk, Model *model) {
     model->tail_s = walk_double(walk, model->tail_s, 0, MAX_TAIL_S, "tail length");
     const size_t longest = to_frames(MAX_EARLY_S - 0.001, model->rate);
     model->early_frames = walk_count(walk, model->early_frames, 0, longest, "early length");
-    model->early_count = walk_count(walk, model->early_count, 0, MAX_EARLY_PATHS, "number of early paths");
-    for (EarlyPath *path = model->early; path < model->early + model->early_count; path++) {
-        path->input = (Input)walk_count(walk, path->input, 0, INPUT_COUNT - 1, "input");
-        path->output = walk_count(walk, path->output, 0, CHANNELS - 1, "output");
-        if (walk->in)
-            path->samples = NEW(float, model->early_frames);
-        walk_floats(walk, path->samples, model->early_frames, -LARGEST, LARGEST, "early samples");
-    }
+    walk_paths(walk, model->early, &model->early_count, model->early_frames);
     const size_t tails = walk_count(walk, model->tail_count, 0, MAX_TAILS, "number of tails");
     for (size_t t = 0; t < tails && !walk->fault; t++)
         walk_tail(walk, model, t);
+    if (walk->version < 2)
+        return;
+    model->direct_s = walk_double(walk, model->direct_s, 0, MAX_EARLY_S, "direct sound");
+    walk_verdict(walk, model->misfit);
+    walk_recording(walk, model);
 }
 
 static uint64_t checksum(const uint8_t *bytes, size_t size) {
@@ -172,12 +200,12 @@ static uint64_t checksum(const uint8_t *bytes, size_t size) {
 uint8_t *model_encode(const Model *model, size_t *size) {
     Model copy; // the walk writes back every number that it passes, and others may be reading the model
     memcpy(&copy, model, offsetof(Model, users));
-    Walk counting = {.at = HEADER_BYTES};
+    Walk counting = {.at = HEADER_BYTES, .version = MODEL_FORMAT_VERSION};
     walk_model(&counting, &copy);
     *size = counting.at + WORD;
 
     Walk walk = {.out = memcpy(NEW(uint8_t, *size), MAGIC, sizeof MAGIC), .at = sizeof MAGIC};
-    walk_bytes(&walk, MODEL_FORMAT_VERSION, WORD);
+    walk.version = walk_bytes(&walk, MODEL_FORMAT_VERSION, WORD);
     walk_model(&walk, &copy);
     walk_bytes(&walk, checksum(walk.out, walk.at), WORD);
     return walk.out;
@@ -202,12 +230,14 @@ Model *model_decode(const uint8_t *bytes, size_t size, Error *error) {
     if (!check_envelope(bytes, size, error))
         return NULL;
     Model *model = model_new(MIN_RATE, 0);
-    Walk walk = {.in = bytes, .at = HEADER_BYTES, .size = size - WORD};
+    Walk walk = {.in = bytes, .at = sizeof MAGIC, .size = size - WORD};
+    walk.version = walk_bytes(&walk, 0, WORD);
     walk_model(&walk, model);
     require(&walk, walk.at == walk.size, "length");
     if (!walk.fault) {
         model_finish(model);
         require(&walk, model->scale > 1 / LARGEST && model->scale < LARGEST, "level");
+        require(&walk, isfinite(model->recorded_gain) && isfinite(model->recorded_music_gain), "level");
     }
     if (!walk.fault)
         return model;

@@ -5,9 +5,9 @@
 
 #define MODEL_SUFFIX ".dvn"
 
-enum { MODEL_FORMAT_VERSION = 1, MAX_MODEL_BYTES = 64 << 20 };
+enum { MODEL_FORMAT_VERSION = 2, MAX_MODEL_BYTES = 256 << 20 };
 
-/// The bytes of a model's file, which the caller frees.
+/// The bytes of a model's file, which the caller frees. They hold the recording, if the model has one.
 uint8_t *model_encode(const Model *model, size_t *size);
 
 /// A finished model, or NULL if the bytes are not a whole, known and playable one.

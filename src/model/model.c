@@ -10,6 +10,7 @@ Model *model_new(double rate, double split_s) {
     Model *model = NEW(Model, 1);
     model->rate = rate;
     model->split_s = (double)larger(to_frames(split_s, rate), NEAREST_PULSE) / rate;
+    model->direct_s = DIRECT_S;
     atomic_init(&model->users, 1);
     return model;
 }
@@ -51,6 +52,12 @@ void model_add_early(Model *model, Input input, size_t output, const float *resp
     model->early[model->early_count++] = (EarlyPath){input, output, samples};
 }
 
+void model_drop_recording(Model *model) {
+    for (size_t p = 0; p < model->recorded_count; p++)
+        free(model->recorded[p].samples);
+    model->recorded_count = model->recorded_frames = 0;
+}
+
 Model *model_share(Model *model) {
     if (model)
         atomic_fetch_add(&model->users, 1);
@@ -62,8 +69,7 @@ void model_release(Model *model) {
         return;
     for (size_t p = 0; p < model->early_count; p++)
         free(model->early[p].samples);
-    for (size_t p = 0; p < model->recorded_count; p++)
-        free(model->recorded[p].samples);
+    model_drop_recording(model);
     for (Tail *tail = model->tails; tail < model->tails + model->tail_count; tail++) {
         free(tail->filters);
         free(tail->probabilities);

@@ -5,7 +5,7 @@
 #include "engine/patch.h"
 #include "settings/settings.h"
 
-/// The start of the early part that counts as direct sound.
+/// The start of the early part that counts as direct sound, unless the recording shows otherwise.
 #define DIRECT_S 0.0025
 
 /// The early part fades out over this time after the split.
@@ -23,6 +23,7 @@ typedef struct {
     double pulse_width_s; ///< kept free at the end of each grid segment, so that wide pulses do not overlap
 
     Cascade post;
+    double edge_hz; ///< where the post-filter ends in a steep low-pass; 0 if it does not
     size_t filter_count;
     Cascade *filters;
 
@@ -48,7 +49,8 @@ typedef struct {
 typedef struct {
     double rate;
     double split_s;
-    double tail_s; ///< 0 if there is only an early part
+    double tail_s;   ///< 0 if there is only an early part
+    double direct_s; ///< the direct sound ends here; 0 if none is told apart
 
     size_t early_frames;
     size_t early_count;
@@ -84,6 +86,9 @@ Tail *model_copy_tail(Model *model, const Tail *from);
 
 /// Adds a path, copying the early part of a response of `frames` samples. Every path's response is equally long.
 void model_add_early(Model *model, Input input, size_t output, const float *response, size_t frames);
+
+/// Frees the recording of a model that is not shared yet.
+void model_drop_recording(Model *model);
 
 /// Adds a user. A finished model never changes, so threads may share it.
 Model *model_share(Model *model);
