@@ -132,7 +132,7 @@ TEST(every_taper_rises_from_end_to_end_and_has_an_inverse) {
     for (const Setting *setting = setting_table; setting < setting_table + setting_count; setting++) {
         if (!setting_is_fader(setting))
             continue;
-        assert_near(taper_to_value(setting, 0), setting->min, 0);
+        assert_near(taper_to_value(setting, 0), setting->words[0].text ? setting->words[0].value : setting->min, 0);
         assert_near(taper_to_value(setting, 1), setting->max, 0);
         for (int step = 1; step <= 100; step++) {
             const double value = taper_to_value(setting, step / 100.0);
@@ -142,6 +142,21 @@ TEST(every_taper_rises_from_end_to_end_and_has_an_inverse) {
     }
     assert_near(taper_to_value(setting_find("wet"), 0.75), 0, 1e-9);
     assert_near(taper_to_value(setting_find("stretch"), 0.5), 1, 1e-9);
+    assert_near(taper_to_travel(setting_find("threshold"), -24), 1 - 24 / 60.0, 1e-9); // where a meter shows that
+}
+
+TEST(a_label_says_what_was_typed) {
+    static const char *const cases[][3] = {
+        {"decay", "Room", "room"},     {"decay", "0.0 s", "room"},    {"decay", "650 ms", "0.65 s"},
+        {"decay", "2,1 sec", "2.1 s"}, {"threshold", "off", "off"},   {"duck_threshold", "-60", "-60.0 dB"},
+        {"duck", "0", "off"},          {"decay_low", "50 %", "0.50"}, {"decay_high_hz", "4k", "4.0 kHz"},
+    };
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        const Settings settings = parse(text_of("%s = %s", cases[i][0], cases[i][1]));
+        char label[VALUE_SIZE];
+        setting_label(setting_find(cases[i][0]), &settings, label);
+        assert_string_equal(label, cases[i][2]);
+    }
 }
 
 TEST(the_default_allows_private_networks_and_no_others) {
@@ -253,6 +268,7 @@ int main(void) {
         cmocka_unit_test(a_folder_or_a_fifo_is_not_an_empty_ini_file),
         cmocka_unit_test(every_default_is_valid_and_reads_back_as_it_is_written),
         cmocka_unit_test(every_taper_rises_from_end_to_end_and_has_an_inverse),
+        cmocka_unit_test(a_label_says_what_was_typed),
         cmocka_unit_test(the_default_allows_private_networks_and_no_others),
         cmocka_unit_test(a_preset_keeps_every_value_and_any_name),
         cmocka_unit_test(a_preset_of_format_1_opens_whole),

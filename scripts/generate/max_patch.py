@@ -3,10 +3,8 @@
 import json
 from dataclasses import astuple
 
-from surface import BACKGROUND, HEIGHT, WIDTH, Box, Colour, Control, Kind, Page, shade
+from surface import BACKGROUND, TILE_SCALE, WINDOW, Box, Colour, Control, Kind, Page, shade
 from table import Table
-
-SCALE = 0.6
 
 
 def rgba(colour: Colour) -> list[float]:
@@ -31,7 +29,7 @@ class Patcher:
     def plumb(self, text: str, inlets: int = 1, outlets: int = 1, maxclass: str = "newobj") -> str:
         row, column = divmod(self.plumbed, 5)
         self.plumbed += 1
-        box = Box(10 + 245 * column, round(2 * HEIGHT * SCALE) + 60 + 28 * row, 235, 22)
+        box = Box(10 + 245 * column, WINDOW.h + 60 + 28 * row, 235, 22)
         return self.add(maxclass, box, inlets, outlets, text=text)
 
     def chain(self, *names: str) -> None:
@@ -42,7 +40,7 @@ class Patcher:
 def add_control(patcher: Patcher, control: Control, box: Box, sender: str, receiver: str) -> None:
     colour, dark = rgba(control.colour), rgba(shade(control.colour))
     if control.kind is Kind.LABEL:
-        shown = patcher.show("comment", box, 0, text=control.text, fontsize=round(control.size * SCALE),
+        shown = patcher.show("comment", box, 0, text=control.text, fontsize=round(control.size * TILE_SCALE),
                              textcolor=colour, textjustification=1)
     elif control.kind is Kind.TOGGLE:
         shown = patcher.show("toggle", box.square(), bgcolor=dark, checkedcolor=colour)
@@ -69,8 +67,8 @@ def write(pages: list[Page], table: Table) -> str:
                   patcher.plumb("/dvnd/ping", 2, maxclass="message"), sender)
     for index, page in enumerate(pages):
         for control in page.controls:
-            add_control(patcher, control, control.box.tiled(index, SCALE), sender, receiver)
-    window = [40, 60, round(2 * WIDTH * SCALE), round(2 * HEIGHT * SCALE)]
+            add_control(patcher, control, control.box.tiled(index), sender, receiver)
+    window = [40, 60, WINDOW.w, WINDOW.h]
     head = dict(fileversion=1, appversion=dict(major=8, minor=0, revision=0, architecture="x64", modernui=1),
                 rect=window, openinpresentation=1, bgcolor=rgba(BACKGROUND), editing_bgcolor=rgba(BACKGROUND))
     boxes, lines = (",\n".join(map(json.dumps, items)) for items in (patcher.boxes, patcher.lines))

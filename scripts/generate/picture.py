@@ -26,7 +26,7 @@ def draw(control: Control) -> str:
 
 def write(pages: list[Page]) -> str:
     step_x, step_y = WIDTH + 16, HEIGHT + TAB_HEIGHT + 16
-    parts = [f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {2 * step_x - 16} {2 * step_y - 16}" '
+    parts = [f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {2 * step_x - 16} {(len(pages) + 1) // 2 * step_y - 16}" '
              'font-family="sans-serif" text-anchor="middle">']
     for index, page in enumerate(pages):
         parts.append(f'<g transform="translate({index % 2 * step_x} {index // 2 * step_y + TAB_HEIGHT})">')

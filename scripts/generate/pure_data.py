@@ -4,10 +4,9 @@ Feedback is sent on to a receiver named after its address, so `[r /dvnd/meter/ou
 a number sent to `set/dvnd/norm/KEY` moves that fader.
 """
 
-from surface import BACKGROUND, HEIGHT, WIDTH, Box, Colour, Control, Kind, Page, shade, to_hex
+from surface import BACKGROUND, TILE_SCALE, WINDOW, Box, Colour, Control, Kind, Page, shade, to_hex
 from table import Table
 
-SCALE = 0.6
 NAME_LETTERS = 14
 
 
@@ -64,7 +63,7 @@ def label(box: Box, text: str, receiver: str, size: int, colour: Colour) -> str:
 
 def widget(control: Control, box: Box, sender: str, receiver: str) -> str:
     if control.kind is Kind.LABEL:
-        return label(box, control.text, receiver, round(control.size * SCALE), control.colour)
+        return label(box, control.text, receiver, round(control.size * TILE_SCALE), control.colour)
     look = f"{sender} {receiver} empty 0 0 0 10 {to_hex(shade(control.colour))} {to_hex(control.colour)} #ffffff"
     if control.kind in (Kind.FADER, Kind.METER):
         return f"#X obj {box.x} {box.y} vsl {box.w} {box.h} 0 1 0 0 {look} 0 1;"
@@ -84,7 +83,7 @@ def add_plumbing(canvas: Canvas, control: Control, sender: str, receiver: str) -
 
 
 def write(pages: list[Page], table: Table) -> str:
-    width, height = round(2 * WIDTH * SCALE), round(2 * HEIGHT * SCALE)
+    width, height = WINDOW.w, WINDOW.h
     lines = [f"#N canvas 20 40 {width} {height + 40} 10;", label(Box(0, 0, width, height), "", "empty", 10, BACKGROUND)]
     plumbing = Canvas()
     add_network(plumbing, table)
@@ -94,7 +93,7 @@ def write(pages: list[Page], table: Table) -> str:
             name = control.address + ("" if control.number is None else f"/{control.number}")
             sender = "empty" if control.kind in (Kind.LABEL, Kind.METER) else f"from{name}"
             receiver = f"set{name}" if name else "empty"
-            lines.append(widget(control, control.box.tiled(index, SCALE), sender, receiver))
+            lines.append(widget(control, control.box.tiled(index), sender, receiver))
             if name not in plumbed:
                 add_plumbing(plumbing, control, sender, receiver)
             plumbed.add(name)

@@ -6,6 +6,8 @@ from enum import Enum, auto
 from table import Setting, Table
 
 WIDTH, HEIGHT, TAB_HEIGHT, GAP = 1024, 712, 56, 12
+ACROSS, DOWN = 3, 2  # how the pages are tiled where one window shows them all
+TILE_SCALE = 0.46  # ... so that this window fits a laptop's screen
 PRESET_BUTTONS, FACTORY_PRESETS = 16, 8
 
 Colour = tuple[int, int, int]
@@ -45,10 +47,13 @@ class Box:
         side = min(self.w, self.h)
         return Box(self.x + (self.w - side) // 2, self.y + (self.h - side) // 2, side, side)
 
-    def tiled(self, page: int, scale: float) -> "Box":
-        """Where it lies when the pages stand two abreast in one window."""
-        x, y = self.x + page % 2 * WIDTH, self.y + page // 2 * HEIGHT
-        return Box(round(x * scale), round(y * scale), int(self.w * scale), int(self.h * scale))
+    def tiled(self, page: int) -> "Box":
+        """Where it lies when all the pages stand in one window."""
+        x, y = self.x + page % ACROSS * WIDTH, self.y + page // ACROSS * HEIGHT
+        return Box(round(x * TILE_SCALE), round(y * TILE_SCALE), int(self.w * TILE_SCALE), int(self.h * TILE_SCALE))
+
+
+WINDOW = Box(0, 0, ACROSS * WIDTH, DOWN * HEIGHT).tiled(0)
 
 
 @dataclass(frozen=True)
@@ -86,15 +91,20 @@ class Page:
             self.controls.append(Control(Kind.TOGGLE, face, colour, address, travel=travel))
             self.label(caption, name)
             return
-        size = 18 if box.w > 130 else 13
         value, fader, caption = box.rows(34, box.h - 62, 28, gap=2)
-        self.label(value, setting.label, f"/dvnd/text/{setting.key}", size)
+        self.label(value, setting.label, f"/dvnd/text/{setting.key}")
         self.controls.append(Control(Kind.FADER, fader, colour, address, travel=travel))
-        self.label(caption, name, size=size)
+        self.label(caption, name)
 
     def keys(self, box: Box, settings: list[Setting]) -> None:
         for column, setting in zip(box.columns(*[1] * len(settings)), settings):
             self.key(column, setting)
+
+    def meter(self, box: Box, name: str, colour: Colour = GREEN) -> None:
+        """It is as long as a fader in the same row, so that the two can be compared."""
+        _, bar, caption = box.rows(34, box.h - 62, 28, gap=2)
+        self.controls.append(Control(Kind.METER, bar, colour, f"/dvnd/meter/{name}"))
+        self.label(caption, name.upper(), size=15, colour=DIM)
 
     def stepper(self, box: Box, shelf: str) -> None:
         back, on = box.columns(1, 1)
@@ -137,22 +147,53 @@ def gate_page(left: Table) -> Page:
     return page
 
 
+def key_page(left: Table) -> Page:
+    page, body = new_page("Key")
+    faders, buttons = body.rows(3, 1)
+    key, threshold, opening, rest = faders.columns(0.4, 0.9, 0.4, 4)
+    page.meter(key, "key")
+    page.key(threshold, left.pop("threshold"))
+    page.meter(opening, "open", AMBER)
+    page.keys(rest, [left.pop(key) for key in ["key_hold", "key_release", "key_low_cut", "key_high_cut"]])
+    output, _, audition = buttons.columns(1.4, 2.6, 1)
+    page.key(output, left.pop("key_gates_output"))
+    page.button(audition, "AUDITION", "/dvnd/audition", GREEN)
+    return page
+
+
+def decay_page(left: Table) -> Page:
+    page, body = new_page("Decay")
+    faders, buttons = body.rows(3, 1)
+    page.keys(faders, [left.pop(key) for key in ["decay", "decay_low", "decay_low_hz", "decay_high", "decay_high_hz"]])
+    freeze, _, audition, rooms = buttons.columns(1, 1, 1, 2)
+    page.key(freeze, left.pop("freeze"), BLUE)
+    page.button(audition, "AUDITION", "/dvnd/audition", GREEN)
+    page.stepper(rooms, "room")
+    return page
+
+
 def room_page(left: Table) -> Page:
     page, body = new_page("Room")
     faders, buttons = body.rows(3, 1)
     page.keys(faders, [left.pop(key) for key in ["stretch", "alpha", "predelay", "predelay_beats", "tempo"]])
-    reverse, _, rooms = buttons.columns(1.2, 1.8, 2)
+    reverse, playing, load, rooms = buttons.columns(1.2, 1.4, 0.4, 2)
+    form, caption = playing.rows(playing.h - 28, 28, gap=2)
+    page.label(form, "", "/dvnd/playing", 22)
+    page.label(caption, "PLAYING", size=15, colour=DIM)
+    page.meter(load, "load", RED)
     page.key(reverse, left.pop("reverse_filters"))
     page.stepper(rooms, "room")
     return page
 
 
-def presets_page() -> Page:
+def presets_page(left: Table) -> Page:
     page, body = new_page("Presets")
     *rows, stores = body.rows(1, 1, 1, 1, 0.7)
     for number, box in enumerate(box for row in rows for box in row.columns(1, 1, 1, 1)):
         page.button(box, str(number), "/dvnd/preset/load", number=number)
-    for number, box in enumerate(stores.columns(*[1] * (PRESET_BUTTONS - FACTORY_PRESETS)), FACTORY_PRESETS):
+    *saves, spillover = stores.columns(*[1] * (PRESET_BUTTONS - FACTORY_PRESETS), 1.3)
+    page.key(spillover, left.pop("spillover"))
+    for number, box in enumerate(saves, FACTORY_PRESETS):
         page.button(box, f"SAVE {number}", "/dvnd/preset/save", RED, number)
     return page
 
@@ -160,10 +201,12 @@ def presets_page() -> Page:
 def pages(table: Table) -> list[Page]:
     """Every fader and switch of the table is on one of them: what has no place of its own goes to Mix."""
     left = {key: setting for key, setting in table.items() if setting.is_fader}
-    gate, room = gate_page(left), room_page(left)
+    *first, presets = [page(left) for page in (gate_page, key_page, decay_page, room_page, presets_page)]
     mix, body = new_page("Mix")
-    mix.keys(body, list(left.values()))
-    return [gate, room, mix, presets_page()]
+    rest, (upper, lower) = list(left.values()), body.rows(1, 1)
+    mix.keys(upper, rest[: len(rest) // 2])
+    mix.keys(lower, rest[len(rest) // 2 :])
+    return [*first, mix, presets]
 
 
 def shade(colour: Colour, share: float = 0.25) -> Colour:

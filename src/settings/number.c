@@ -47,8 +47,8 @@ static double unit_factor(const char *written, const char *unit) {
     static const struct {
         const char *unit, *written;
         double factor;
-    } others[] = {{"ms", "s", 1000}, {"ms", "sec", 1000},  {"ms", "msec", 1}, {"Hz", "kHz", 1000},
-                  {"Hz", "k", 1000}, {"beats", "beat", 1}, {"", "x", 1},      {"", "%", 0.01}};
+    } others[] = {{"ms", "s", 1000},   {"ms", "sec", 1000}, {"ms", "msec", 1},    {"s", "sec", 1}, {"s", "ms", 0.001},
+                  {"Hz", "kHz", 1000}, {"Hz", "k", 1000},   {"beats", "beat", 1}, {"", "x", 1},    {"", "%", 0.01}};
     if (*written == '\0' || strcasecmp(written, unit) == 0)
         return 1;
     for (size_t i = 0; i < COUNT(others); i++)

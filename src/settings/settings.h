@@ -152,6 +152,8 @@ typedef enum {
     TAPER_SQUARE, ///< fine near 0
     TAPER_BEATS,  ///< steps through note lengths
     TAPER_TEMPO,  ///< 0 at the very bottom, then linear from MIN_TEMPO
+    TAPER_DECAY,  ///< 0 at the very bottom, then equal ratios
+    TAPER_METER,  ///< level with a meter beside it, but for the last few dB above the bottom
 } Taper;
 
 #define MIN_TEMPO 30.0

@@ -163,8 +163,9 @@ const Setting setting_table[] = {
          "A recall or a new room lets the old sound ring out."),
      .max = 1, .in_mix = true},
     {FADER("decay", decay_s, "room",
-           "The reverberation time (T20, the mean of 500 Hz and 1 kHz), in place of stretch; 0 is room."),
-     RANGE(0.1, 30, "s"), .taper = TAPER_LOG, .words = {{"room", 0}}},
+           "The reverberation time (T20, the mean of 500 Hz and 1 kHz), in place of stretch. room, or 0, "
+           "leaves it to the room."),
+     RANGE(0.1, 30, "s"), .taper = TAPER_DECAY, .words = {{"room", 0}}},
     {FADER("decay_low", decay_low, "1", "Multiplies the reverberation time below decay_low_hz."), RANGE(0.25, 4, NULL),
      .taper = TAPER_LOG},
     {FADER("decay_high", decay_high, "1", "Multiplies the reverberation time above decay_high_hz."),
@@ -176,7 +177,7 @@ const Setting setting_table[] = {
     {FADER("threshold", threshold_db, "-90",
            "The key's peak level that opens the keyed gate; -90 is off. The key is key_in while that is connected, or "
            "else the input."),
-     RANGE(OFF_DB, 0, "dB"), .in_mix = true},
+     RANGE(OFF_DB, 0, "dB"), .taper = TAPER_METER, .in_mix = true},
     {FADER("key_hold", key_hold_ms, "50", "The time from the key's fall until the keyed gate starts to close."),
      RANGE(0, 2000, "ms"), .taper = TAPER_SQUARE, .in_mix = true},
     {FADER("key_release", key_release_ms, "20", "How long the keyed gate takes to close."), RANGE(5, 2000, "ms"),

@@ -123,7 +123,7 @@ static bool parse_scalar(const Setting *setting, const char *text, double *value
         return found >= 0 || refuse(setting, text, error);
     }
     for (const Word *word = setting->words; word < setting->words + MAX_WORDS && word->text; word++)
-        if (strcasecmp(text, word->text) == 0 || (word->value == 0 && strcmp(text, "0") == 0)) {
+        if (strcasecmp(text, word->text) == 0) {
             *value = word->value;
             return true;
         }
@@ -133,7 +133,7 @@ static bool parse_scalar(const Setting *setting, const char *text, double *value
     }
     if (!number_parse(text, setting->unit, value, error))
         return false;
-    const bool fits = *value >= setting->min && *value <= setting->max;
+    const bool fits = (*value >= setting->min && *value <= setting->max) || (*value == 0 && word_for(setting, 0));
     return (fits && (setting->type == TYPE_NUMBER || *value == floor(*value))) || refuse(setting, text, error);
 }
 
@@ -191,7 +191,8 @@ static bool has_unit(const Setting *setting, const char *unit) {
 static bool means_off(const Setting *setting, double value) {
     if (has_unit(setting, "Hz"))
         return value == 20 || value == 20000;
-    return value == setting->min && (has_unit(setting, "dB") || has_unit(setting, "beats"));
+    return value == setting->min && (value == OFF_DB || value == 0) &&
+           (has_unit(setting, "dB") || has_unit(setting, "beats"));
 }
 
 void setting_label(const Setting *setting, const Settings *settings, char out[VALUE_SIZE]) {
@@ -202,6 +203,10 @@ void setting_label(const Setting *setting, const Settings *settings, char out[VA
     const double value = setting_get(setting, settings);
     if (means_off(setting, value))
         text_copy(out, VALUE_SIZE, "off");
+    else if (word_for(setting, value))
+        text_copy(out, VALUE_SIZE, word_for(setting, value));
+    else if (has_unit(setting, "s") && value < 0.995)
+        text_format(out, VALUE_SIZE, "%.2f s", value);
     else if (has_unit(setting, "bpm") && value == 0)
         text_copy(out, VALUE_SIZE, "transport");
     else if (has_unit(setting, "Hz") && value >= 999.5)
