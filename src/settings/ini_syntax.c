@@ -5,7 +5,11 @@
 
 #include <ctype.h>
 #include <errno.h>
+#if __has_include(<iniparser/iniparser.h>)
 #include <iniparser/iniparser.h>
+#else
+#include <iniparser.h>
+#endif
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
