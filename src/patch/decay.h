@@ -1,7 +1,7 @@
-// `decay`, `decay_low` and `decay_high`, as a stretch and a recoloured model.
+// `decay`, `decay_low` and `decay_high`. Each gives the tail a stretch, and bends the early part to meet it.
 #pragma once
 
-#include "model/model.h"
+#include "patch/pulses.h"
 
 /// The reverberation time that is really playing.
 typedef struct {
@@ -9,8 +9,22 @@ typedef struct {
     bool is_clamped; ///< whether `decay` asks for a time that this room cannot be given
 } DecayReport;
 
-/// Turns the decay controls into what the rest of a patch's builder knows: it may change `reverb->stretch`, also beyond
-/// its range. Returns a model to build from in place of `model`, for the caller to release, or NULL if that serves.
-Model *decay_apply(const Model *model, ReverbSettings *reverb);
-
 DecayReport decay_report(const Model *model, const ReverbSettings *reverb);
+
+/// What a patch is laid out from. With the decay controls neutral, it is shape_of() and pulses_make() of the room.
+typedef struct {
+    Shape shape; ///< its model and settings stand in for the room's, and last as long as the draft
+    PulseList lists[MAX_TAILS];
+} Draft;
+
+/// The room with `decay` applied. This is what a patch's loudness is judged by.
+Draft *draft_new(const Model *model, const ReverbSettings *reverb);
+
+/// Applies `decay_low` and `decay_high`, once. They keep the level at the start, so a longer band holds more energy:
+/// at most 1.5 times its multiplier as much. The early part keeps its length, and its place if it is reversed.
+void draft_split_bands(Draft *draft);
+
+void draft_free(Draft *draft);
+
+/// To be removed once patch_build() uses drafts.
+Model *decay_apply(const Model *model, ReverbSettings *reverb);
