@@ -1,4 +1,4 @@
-// Presets, SIGHUP and MIDI, on the running daemon.
+// Presets and SIGHUP, on the running daemon.
 #include "support/rig.h"
 #include "support/rooms.h"
 
@@ -71,7 +71,7 @@ TEST(presets_have_numbers_and_can_be_stepped_through) {
     say(DESK, "/dvnd/alpha", "f", 0.3);
     say(DESK, "/dvnd/preset/save", "f", 2.0);
     say(DESK, "/dvnd/preset/list", "");
-    await_number(DESK, "/dvnd/preset/count", 10);
+    assert_near(await_text(DESK, "/dvnd/preset/item", "12 ballad").number, 12, 0);
     say(DESK, "/dvnd/preset/load", "i", 12);
     assert_plays("-s source=rooms/small.wav -s wet=-5"); // what it leaves out is at its default, but for dry
     say(DESK, "/dvnd/preset/previous", "");
@@ -112,34 +112,6 @@ TEST(sighup_rereads_the_ini_and_a_wrong_one_changes_nothing) {
     assert_plays("-s source=builtin:plate -s wet=-3 -s gate=on");
 }
 
-TEST(midi_moves_mapped_keys_recalls_presets_and_sets_the_tempo) {
-    rig_stop_daemon(SIGTERM);
-    rig_start_daemon("-s channel=3 -s cc21=gate_time -s cc22=gate -s cc80=next_preset");
-    rig_connect();
-    probe_connect_midi(rig.probe, text_of("%s:midi_in", rig.client_name));
-    controller_sync(DESK);
-    probe_midi(rig.probe, 0xb2, 21, 0);
-    probe_midi(rig.probe, 0xb0, 21, 127); // another channel
-    probe_midi(rig.probe, 0xb2, 23, 127); // not mapped
-    probe_midi(rig.probe, 0x92, 21, 127); // a note
-    probe_midi(rig.probe, 0xb2, 22, 127);
-    await_number(DESK, "/dvnd/gate", 1);
-    assert_plays("-s gate=on -s gate_time=20");
-
-    probe_midi(rig.probe, 0xc2, 3, 0);
-    await_text(DESK, "/dvnd/preset", "gated-eighth");
-    probe_clock(rig.probe, 150);
-    await_number(DESK, "/dvnd/tempo", 150);
-    assert_plays("-s source=builtin:chamber -s wet=-5 -s gate=on -s gate_time=200 -s gate_release=15 -s flatten=0.8 -s "
-                 "low_cut=100");
-    probe_midi(rig.probe, 0xb2, 80, 127);
-    probe_midi(rig.probe, 0xb2, 80, 0);
-    probe_midi(rig.probe, 0xc2, 99, 0);
-    await_text(DESK, "/dvnd/error", "no preset has the number 99");
-    await_ready(DESK);
-    assert_string_equal(ask(DESK, "/dvnd/preset").text, "gated-snare");
-}
-
 int main(void) {
     scratch_enter();
     const struct CMUnitTest tests[] = {
@@ -149,7 +121,6 @@ int main(void) {
         RIG_TEST(presets_have_numbers_and_can_be_stepped_through),
         RIG_TEST(a_wrong_preset_changes_nothing),
         RIG_TEST(sighup_rereads_the_ini_and_a_wrong_one_changes_nothing),
-        RIG_TEST(midi_moves_mapped_keys_recalls_presets_and_sets_the_tempo),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -50,8 +50,9 @@ static bool start_afresh(Listing *listing, double *listed_at) {
 }
 
 const Listing *library_rooms(Library *library) {
-    static const char *const suffixes[] = {MODEL_SUFFIX, ".wav", ".flac", ".aif", ".aiff", ".aifc", ".caf", ".w64",
-                                           ".rf64",      ".amb", ".au",   ".ogg", ".opus", ".mp3",  NULL};
+    static const char *const suffixes[] = {MODEL_SUFFIX, ".wav", ".flac", ".aif",  ".aiff", ".aifc",
+                                           ".caf",       ".w64", ".rf64", ".amb",  ".au",   ".ogg",
+                                           ".opus",      ".mp3", ".irs",  ".sdir", ".wir",  NULL};
     if (!start_afresh(library->rooms, &library->rooms_listed_at))
         return library->rooms;
     for (size_t i = 0; builtin_name(i); i++) {
@@ -63,14 +64,41 @@ const Listing *library_rooms(Library *library) {
     return library->rooms;
 }
 
-static void claim_number(Listing *presets, Listed *claimant) {
+/// The number that a name such as "12 ballad" claims, or UNNUMBERED.
+static int claimed_number(const char *name) {
     char *end = NULL;
-    const long number = strtol(claimant->name, &end, 10);
-    if (!isdigit((unsigned char)claimant->name[0]) || !strchr(" -_", *end) || number >= MAX_LISTED)
-        return;
-    for (Listed *entry = presets->entries; entry < presets->entries + presets->count; entry++)
-        entry->number = entry->number == number ? UNNUMBERED : entry->number;
-    claimant->number = (int)number;
+    const long number = strtol(name, &end, 10);
+    return isdigit((unsigned char)name[0]) && strchr(" -_", *end) && number < MAX_LISTED ? (int)number : UNNUMBERED;
+}
+
+/// Moves those of the first `factory_count` presets that claim a number to the end. Returns how many others there are.
+static size_t set_numbered_factory_aside(Listing *presets, size_t factory_count) {
+    size_t others = presets->count;
+    for (size_t place = factory_count; place-- > 0;) {
+        const Listed entry = presets->entries[place];
+        if (claimed_number(entry.name) == UNNUMBERED)
+            continue;
+        memmove(&presets->entries[place], &presets->entries[place + 1], (--others - place) * sizeof entry);
+        presets->entries[others] = entry;
+    }
+    return others;
+}
+
+/// A preset's number is its place, unless its name claims one. The factory's that do take up no place and give way to
+/// any other, so that adding to them never renumbers a user's show.
+static void number_presets(Listing *presets, size_t factory_count) {
+    const size_t placed = set_numbered_factory_aside(presets, factory_count);
+    for (size_t place = 0; place < presets->count; place++)
+        presets->entries[place].number = place < placed ? (int)place : UNNUMBERED;
+    for (size_t place = placed; place-- > 0;) { // so that "12", which a save by number writes, has the last word
+        const int number = claimed_number(presets->entries[place].name);
+        for (size_t i = 0; number != UNNUMBERED && i < placed; i++)
+            if (i == place || presets->entries[i].number == number)
+                presets->entries[i].number = i == place ? number : UNNUMBERED;
+    }
+    for (Listed *entry = presets->entries + placed; entry < presets->entries + presets->count; entry++)
+        if (!listing_at(presets, claimed_number(entry->name)))
+            entry->number = claimed_number(entry->name);
 }
 
 const Listing *library_presets(Library *library) {
@@ -79,9 +107,9 @@ const Listing *library_presets(Library *library) {
     if (!start_afresh(presets, &library->presets_listed_at))
         return presets;
     listing_add_files(presets, library->factory, 0, suffixes, false);
+    const size_t factory_count = presets->count;
     listing_add_files(presets, library->paths.presets, 0, suffixes, false);
-    for (size_t place = presets->count; place-- > 0;) // so that "12", which a save by number writes, has the last word
-        claim_number(presets, &presets->entries[place]);
+    number_presets(presets, factory_count);
     return presets;
 }
 

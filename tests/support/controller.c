@@ -3,6 +3,7 @@
 #include "base/clock.h"
 
 #include <poll.h>
+#include <unistd.h>
 
 static const double PATIENCE_S = 120, RESEND_S = 1;
 
@@ -20,11 +21,22 @@ uint16_t controller_port(const Controller *controller) {
     return ntohs(own.sin_port);
 }
 
+static bool is_free_for_tcp(uint16_t port) {
+    const int listener = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    const struct sockaddr_in own = {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
+    const bool is_free = bind(listener, (const struct sockaddr *)&own, sizeof own) == 0;
+    close(listener);
+    return is_free;
+}
+
 uint16_t free_port(void) {
-    Controller finder = controller_open("127.0.0.1", 0);
-    const uint16_t port = controller_port(&finder);
-    udp_close(&finder.udp);
-    return port;
+    for (;;) {
+        Controller finder = controller_open("127.0.0.1", 0);
+        const uint16_t port = controller_port(&finder);
+        udp_close(&finder.udp);
+        if (is_free_for_tcp(port))
+            return port;
+    }
 }
 
 lo_message message_with(const char *types, ...) {

@@ -20,7 +20,7 @@ typedef struct {
 Controller controller_open(const char *own_address, uint16_t daemon_port);
 uint16_t controller_port(const Controller *controller);
 
-/// A UDP port that was free a moment ago.
+/// A port that was free, for UDP and TCP, a moment ago.
 uint16_t free_port(void);
 
 /// Sends a message with liblo's types and arguments: say(controller, "/dvnd/wet", "f", -6.0).
