@@ -157,6 +157,10 @@ static void announce(const Daemon *daemon) {
              settings->osc.port, replies);
 }
 
+static void send_by_udp(void *udp, const Peer *to, const uint8_t *bytes, size_t size) {
+    udp_send(udp, to, bytes, size);
+}
+
 static bool start(Daemon *daemon, Error *error) {
     const Settings *settings = &daemon->rig;
     if (!udp_open(&daemon->udp, settings->osc.listen, (uint16_t)settings->osc.port, error))
@@ -178,7 +182,7 @@ static bool start(Daemon *daemon, Error *error) {
     desk_commit(daemon->desk);
     if (!session_start(daemon->session, daemon->desk->player, error))
         return false;
-    daemon->osc = osc_port_new(daemon->desk, &daemon->udp);
+    daemon->osc = osc_port_new(daemon->desk, (Transport){send_by_udp, &daemon->udp});
     privileges_lock_memory();
     announce(daemon);
     return true;

@@ -9,13 +9,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+static const double TROUBLE_SHOWN_S = 8;
+
 const DeskState *desk_latest(const Desk *desk) {
     return desk->pending_count ? &desk->pending[desk->pending_count - 1] : &desk->now;
 }
 
+double desk_tempo(const Desk *desk) {
+    return desk->now.settings.reverb.tempo > 0 ? desk->now.settings.reverb.tempo : desk->followed_tempo;
+}
+
 Settings desk_in_force(const Desk *desk) {
     Settings settings = desk->now.settings;
-    settings.reverb.tempo = settings.reverb.tempo > 0 ? settings.reverb.tempo : desk->followed_tempo;
+    settings.reverb.tempo = desk_tempo(desk);
     return settings;
 }
 
@@ -44,6 +50,7 @@ static void prepare_presets(Desk *desk) {
 
 /// Makes the newest pending state the present one. Takes over `model`.
 static void arrive(Desk *desk, Model *model) {
+    desk->is_recall |= model != desk->model || strcmp(desk->now.preset, desk_latest(desk)->preset) != 0;
     desk->now = *desk_latest(desk);
     desk->pending_count = 0;
     desk->loads_ended++;
@@ -74,6 +81,7 @@ static void request(Desk *desk, const DeskState *state) {
     make_room_for_request(desk);
     desk->pending[desk->pending_count++] = *state;
     library_name_room(&desk->library, state->settings.room.source, desk->cursors[SHELF_ROOMS]);
+    text_copy(desk->pending[desk->pending_count - 1].room, TEXT_SIZE, desk->cursors[SHELF_ROOMS]);
     text_copy(desk->cursors[SHELF_PRESETS], TEXT_SIZE, state->preset);
     pursue_newest(desk);
 }
@@ -119,10 +127,10 @@ void desk_commit(Desk *desk) {
         return;
     const Settings settings = desk_in_force(desk);
     if (desk->player)
-        player_play(desk->player, desk->model, &settings, false);
+        player_play(desk->player, desk->model, &settings, desk->is_recall);
     else
         desk->player = player_new(desk->model, &settings);
-    desk->unplayed = false;
+    desk->unplayed = desk->is_recall = false;
 }
 
 void desk_set(Desk *desk, const Setting *setting, const Settings *from) {
@@ -137,10 +145,12 @@ void desk_set_number(Desk *desk, const Setting *setting, double value) {
     desk_set(desk, setting, &desk->now.settings);
 }
 
-void desk_set_room(Desk *desk, const Setting *setting, const Settings *from) {
+bool desk_set_room(Desk *desk, const Setting *setting, const Settings *from, Error *error) {
+    (void)error;
     DeskState state = *desk_latest(desk);
     setting_copy(setting, &state.settings, from);
     request(desk, &state);
+    return true;
 }
 
 bool desk_load_room(Desk *desk, const char *name, Error *error) {
@@ -165,8 +175,18 @@ bool desk_load_preset(Desk *desk, const char *name, Error *error) {
     return true;
 }
 
-const Listing *desk_list(Desk *desk, Shelf shelf) {
+static const Listing *fresh_list(Desk *desk, Shelf shelf) {
     return shelf == SHELF_ROOMS ? library_rooms(&desk->library) : library_presets(&desk->library);
+}
+
+const Listing *desk_list(const Desk *desk, Shelf shelf) {
+    return shelf == SHELF_ROOMS ? desk->library.rooms : desk->library.presets;
+}
+
+bool desk_relist(Desk *desk, Shelf shelf, Error *error) {
+    (void)error;
+    fresh_list(desk, shelf);
+    return true;
 }
 
 static bool load_listed(Desk *desk, Shelf shelf, const Listed *listed, Error *error) {
@@ -177,14 +197,30 @@ static bool load_listed(Desk *desk, Shelf shelf, const Listed *listed, Error *er
 }
 
 bool desk_load_number(Desk *desk, Shelf shelf, double number, Error *error) {
-    const Listed *entry = listing_at(desk_list(desk, shelf), number);
+    const Listed *entry = listing_at(fresh_list(desk, shelf), number);
     if (!entry)
         return FAIL(error, "no %s has the number %g", shelf == SHELF_ROOMS ? "room" : "preset", number);
     return load_listed(desk, shelf, entry, error);
 }
 
+bool desk_load(Desk *desk, Shelf shelf, const Pick *pick, Error *error) {
+    if (pick->name && (shelf == SHELF_ROOMS ? desk_load_room : desk_load_preset)(desk, pick->name, error))
+        return true;
+    return pick->has_number && desk_load_number(desk, shelf, pick->number, error);
+}
+
+bool desk_load_right(Desk *desk, const Pick *pick, Error *error) {
+    DeskState state = *desk_latest(desk);
+    state.settings.room.source_right[0] = '\0';
+    if (pick->name && *pick->name && strcmp(pick->name, "none") != 0 &&
+        !library_find_room(&desk->library, pick->name, state.settings.room.source_right, error))
+        return false;
+    request(desk, &state);
+    return true;
+}
+
 bool desk_step(Desk *desk, Shelf shelf, int step, Error *error) {
-    const Listed *entry = listing_step(desk_list(desk, shelf), desk->cursors[shelf], step);
+    const Listed *entry = listing_step(fresh_list(desk, shelf), desk->cursors[shelf], step);
     return entry ? load_listed(desk, shelf, entry, error) : FAIL(error, "there are no presets");
 }
 
@@ -202,6 +238,28 @@ bool desk_save_preset(Desk *desk, const char *name, Error *error) {
 
 void desk_reread(Desk *desk, const Settings *settings) {
     request(desk, &(DeskState){.settings = *settings, .rereads_ini = true});
+}
+
+void desk_panic(Desk *desk) {
+    desk_set_number(desk, setting_find("freeze"), 0);
+    player_panic(desk->player);
+}
+
+void desk_audition(Desk *desk) {
+    player_audition(desk->player);
+}
+
+void desk_read_player(Desk *desk) {
+    desk->readings.report = player_report(desk->player);
+}
+
+void desk_note_trouble(Desk *desk, const Error *trouble) {
+    desk->trouble = *trouble;
+    desk->trouble_until = clock_now() + TROUBLE_SHOWN_S;
+}
+
+const char *desk_recent_trouble(const Desk *desk) {
+    return clock_now() < desk->trouble_until ? desk->trouble.text : "";
 }
 
 void desk_tap(Desk *desk, double time_s) {

@@ -25,6 +25,7 @@ struct Loader {
 
     RequestState state;
     RoomKey wanted;
+    double progress;
     Loaded loaded;
 
     RoomSettings ahead[MAX_PREPARED_ROOMS];
@@ -45,10 +46,11 @@ static bool is_wanted(const Job *job) {
 }
 
 static bool carry_on(void *context, double done) {
-    (void)done;
     Job *job = context;
     Loader *loader = job->loader;
     pthread_mutex_lock(&loader->lock);
+    if (is_wanted(job))
+        loader->progress = done;
     job->dropped |= loader->stopping || !(is_wanted(job) || (job->is_ahead && loader->state != REQUEST_OPEN));
     pthread_mutex_unlock(&loader->lock);
     return !job->dropped;
@@ -149,6 +151,7 @@ Model *loader_ask(Loader *loader, const RoomSettings *room, double rate) {
     Model *model = room_cache_find(&loader->cache, &key);
     if (!model) {
         loader->wanted = key;
+        loader->progress = 0;
         loader->state = REQUEST_OPEN;
         pthread_cond_signal(&loader->asked);
     }
@@ -165,6 +168,13 @@ bool loader_take(Loader *loader, Loaded *loaded) {
     }
     pthread_mutex_unlock(&loader->lock);
     return ended;
+}
+
+double loader_progress(Loader *loader) {
+    pthread_mutex_lock(&loader->lock);
+    const double progress = loader->progress;
+    pthread_mutex_unlock(&loader->lock);
+    return progress;
 }
 
 void loader_prepare(Loader *loader, const RoomSettings *rooms, size_t count, double rate) {

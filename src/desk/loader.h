@@ -26,5 +26,8 @@ typedef struct {
 /// Returns whether the last request has come to an end.
 bool loader_take(Loader *loader, Loaded *loaded);
 
+/// How much of the last request is done, from 0 to 1.
+double loader_progress(Loader *loader);
+
 /// Has these rooms fitted when there is nothing else to do, in place of any given before.
 void loader_prepare(Loader *loader, const RoomSettings *rooms, size_t count, double rate);

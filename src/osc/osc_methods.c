@@ -1,6 +1,7 @@
 #include "osc/osc_methods.h"
 
-#include "base/memory.h"
+#include "dsp/units.h"
+#include "settings/number.h"
 #include "settings/taper.h"
 #include "settings/value.h"
 
@@ -8,183 +9,163 @@
 
 typedef struct {
     Desk *desk;
-    Feedback *feedback;
-    Listener *sender;
     const OscMessage *message;
+    Reached *reached;
     Error *error;
 } Call;
 
-static bool is_number(const Argument *argument) {
-    return argument->kind == ARGUMENT_NUMBER && isfinite(argument->number);
+/// A finite number, which may have been sent as a string, as several show controllers send theirs.
+static bool read_number(const Argument *argument, double *number) {
+    char text[TEXT_SIZE];
+    Error not_a_number;
+    *number = argument->number;
+    if (argument->kind == ARGUMENT_TEXT)
+        return text_copy(text, sizeof text, argument->text) &&
+               number_parse(text_trim(text), NULL, number, &not_a_number);
+    return argument->kind == ARGUMENT_NUMBER && isfinite(*number);
 }
 
 static bool refuse_type(const Call *call, const char *takes) {
     return FAIL(call->error, "%s: takes %s", call->message->address, takes);
 }
 
-/// Gives `setting` the message's value in `settings`.
-static bool read_value(const Call *call, const Setting *setting, Settings *settings) {
+static const char *lone_text(const OscMessage *message) {
+    return message->count == 1 && message->arguments[0].kind == ARGUMENT_TEXT ? message->arguments[0].text : NULL;
+}
+
+static bool read_envelope(const Call *call, const Setting *setting, Settings *settings) {
     const OscMessage *message = call->message;
-    const Argument *first = &message->arguments[0];
-    if (message->count == 1 && first->kind == ARGUMENT_TEXT && !setting_is_fader(setting))
-        return setting_parse(setting, first->text, settings, call->error);
-    if (setting->type != TYPE_ENVELOPE) {
-        if (message->count != 1 || !is_number(first))
-            return refuse_type(call, "one finite number, or T or F");
-        setting_set(setting, settings, first->number);
-        return true;
-    }
+    if (lone_text(message))
+        return setting_parse(setting, lone_text(message), settings, call->error);
     double numbers[MAX_ARGUMENTS];
-    for (size_t i = 0; i < message->count; i++) {
-        if (!is_number(&message->arguments[i]))
+    for (size_t i = 0; i < message->count; i++)
+        if (!read_number(&message->arguments[i], &numbers[i]))
             return refuse_type(call, "numbers, ms dB ms dB ..., or the same as text, or \"none\"");
-        numbers[i] = message->arguments[i].number;
-    }
     if (envelope_set(setting_field(setting, settings), numbers, message->count, call->error))
         return true;
     error_locate(call->error, "%s", message->address);
     return false;
 }
 
-static bool set_key(const Call *call, const Setting *setting, bool is_travel) {
-    if (call->message->count == 0) {
-        feedback_send_setting(call->feedback, call->sender, setting);
+/// Gives the address's setting the message's value in `settings`. A text may also be as in an INI file.
+static bool read_value(const Call *call, const OscAddress *address, Settings *settings) {
+    const Setting *setting = address->setting;
+    const char *text = address->role == ROLE_VALUE ? lone_text(call->message) : NULL;
+    double number = 0;
+    if (address->type == OSC_BREAKPOINTS)
+        return read_envelope(call, setting, settings);
+    if (call->message->count == 1 && read_number(&call->message->arguments[0], &number)) {
+        setting_set(setting, settings,
+                    address->role == ROLE_TRAVEL ? taper_to_value(setting, clamp(number, 0, 1)) : number);
         return true;
     }
-    Settings changed = call->desk->now.settings;
-    if (!read_value(call, setting, &changed))
-        return false;
-    if (setting->section == SECTION_ROOM) {
-        desk_set_room(call->desk, setting, &changed);
+    if (text && setting_parse(setting, text, settings, call->error))
         return true;
-    }
-    if (is_travel)
-        setting_set(setting, &changed, taper_to_value(setting, fmin(fmax(call->message->arguments[0].number, 0), 1)));
-    desk_set(call->desk, setting, &changed);
-    call->sender->touched_at[setting - setting_table] = clock_now();
-    call->sender->stale[setting - setting_table] = true;
-    if (call->sender->is_brief)
-        feedback_send_setting(call->feedback, call->sender, setting);
-    return true;
+    return text && setting->section == SECTION_ROOM ? false : refuse_type(call, "one finite number, or T or F");
 }
 
-/// Loads or saves by name or by number. After a name may come a button's state, whose release does nothing.
-static bool pick(const Call *call, bool (*by_name)(Desk *, const char *, Error *),
-                 bool (*by_number)(const Call *, double)) {
+/// A name or a number. After either may come a button's state, and `is_pressed` is false for its release.
+static bool read_pick(const Call *call, Pick *pick, bool *is_pressed) {
     const OscMessage *message = call->message;
-    const Argument *first = &message->arguments[0], *second = &message->arguments[1];
-    if (message->count == 1 && is_number(first))
-        return by_number(call, first->number);
-    if (message->count == 0 || message->count > 2 || first->kind != ARGUMENT_TEXT ||
-        (message->count == 2 && !is_number(second)))
+    const Argument *first = &message->arguments[0];
+    double state = 1;
+    if (message->count == 0 || message->count > 2 ||
+        (message->count == 2 && (first->kind != ARGUMENT_TEXT || !read_number(&message->arguments[1], &state))))
         return refuse_type(call, "a name or a number");
-    return (message->count == 2 && second->number == 0) || by_name(call->desk, first->text, call->error);
+    pick->name = first->kind == ARGUMENT_TEXT ? first->text : NULL;
+    pick->has_number = read_number(first, &pick->number);
+    *is_pressed = state != 0;
+    return pick->name || pick->has_number || refuse_type(call, "a name or a number");
 }
 
-static bool load_room_number(const Call *call, double number) {
-    return desk_load_number(call->desk, SHELF_ROOMS, number, call->error);
-}
-
-static bool load_preset_number(const Call *call, double number) {
-    return desk_load_number(call->desk, SHELF_PRESETS, number, call->error);
-}
-
-static bool save_preset_number(const Call *call, double number) {
-    char name[TEXT_SIZE];
-    text_format(name, sizeof name, "%.0f", fabs(number));
+static bool save(const Call *call, const Pick *pick) {
+    if (pick->name)
+        return desk_save_preset(call->desk, pick->name, call->error);
+    const double number = pick->number;
     if (number < 0 || number >= MAX_LISTED || number != floor(number))
         return FAIL(call->error, "presets are numbered from 0 to %d, and %g is not one", MAX_LISTED - 1, number);
+    char name[TEXT_SIZE];
+    text_format(name, sizeof name, "%.0f", fabs(number));
     return desk_save_preset(call->desk, name, call->error);
 }
 
-typedef enum {
-    BUTTON_TAP,
-    BUTTON_PANIC,
-    BUTTON_REFRESH,
-    BUTTON_PING,
-    BUTTON_STATUS,
-    BUTTON_VERSION,
-    BUTTON_LIST,
-    BUTTON_NEXT,
-    BUTTON_PREVIOUS,
-} Action;
-
-typedef struct {
-    const char *name;
-    Action action;
-    Shelf shelf;
-} Button;
-
-static const Button buttons[] = {
-    {"tap", .action = BUTTON_TAP},
-    {"panic", .action = BUTTON_PANIC},
-    {"refresh", .action = BUTTON_REFRESH},
-    {"ping", .action = BUTTON_PING},
-    {"status", .action = BUTTON_STATUS},
-    {"source", .action = BUTTON_STATUS},
-    {"preset", .action = BUTTON_STATUS},
-    {"version", .action = BUTTON_VERSION},
-    {"room/list", BUTTON_LIST, SHELF_ROOMS},
-    {"room/next", BUTTON_NEXT, SHELF_ROOMS},
-    {"room/previous", BUTTON_PREVIOUS, SHELF_ROOMS},
-    {"preset/list", BUTTON_LIST, SHELF_PRESETS},
-    {"preset/next", BUTTON_NEXT, SHELF_PRESETS},
-    {"preset/previous", BUTTON_PREVIOUS, SHELF_PRESETS},
-};
-
-static bool press(const Call *call, const Button *button) {
-    const OscMessage *message = call->message;
-    if (message->count > 1 || (message->count == 1 && !is_number(&message->arguments[0])))
-        return refuse_type(call, "no argument, or a button's 1 or 0");
-    if (message->count == 1 && message->arguments[0].number == 0)
+static bool load_or_save(const Call *call, const OscAddress *address) {
+    Pick pick;
+    bool is_pressed = false;
+    if (!read_pick(call, &pick, &is_pressed))
+        return false;
+    if (!is_pressed)
         return true;
-    switch (button->action) {
-    case BUTTON_TAP:
-        desk_tap(call->desk, clock_now());
-        break;
-    case BUTTON_PANIC:
-        player_panic(call->desk->player);
-        break;
-    case BUTTON_REFRESH:
-        feedback_refresh(call->feedback, call->sender);
-        break;
-    case BUTTON_PING:
-        listener_send(&call->feedback->listeners, call->sender, "/dvnd/pong", lo_message_new());
-        break;
-    case BUTTON_STATUS:
-        feedback_send_status(call->feedback, call->sender);
-        break;
-    case BUTTON_VERSION:
-        feedback_greet(call->feedback, call->sender);
-        break;
-    case BUTTON_LIST:
-        feedback_send_list(call->feedback, call->sender, button->shelf);
-        break;
-    case BUTTON_NEXT:
-    case BUTTON_PREVIOUS:
-        return desk_step(call->desk, button->shelf, button->action == BUTTON_NEXT ? 1 : -1, call->error);
-    }
+    if (address->role == ROLE_SAVE)
+        return save(call, &pick);
+    if (address->setting == setting_find("source_right"))
+        return desk_load_right(call->desk, &pick, call->error);
+    return desk_load(call->desk, address->setting ? SHELF_ROOMS : (Shelf)address->index, &pick, call->error);
+}
+
+static bool set_key(const Call *call, const OscAddress *address) {
+    const Setting *setting = address->setting;
+    if (setting->type == TYPE_PATH)
+        return load_or_save(call, address);
+    Settings changed = call->desk->now.settings;
+    if (!read_value(call, address, &changed))
+        return false;
+    if (setting->section == SECTION_ROOM)
+        return desk_set_room(call->desk, setting, &changed, call->error);
+    desk_set(call->desk, setting, &changed);
+    call->reached->purpose = REACHED_TO_MOVE;
     return true;
 }
 
-/// A pattern reaches only the faders and switches, never a button, a load or a save.
-static bool dispatch_pattern(const Call *call) {
-    const Setting *matched[MAX_SETTINGS];
-    bool is_travel[MAX_SETTINGS];
-    size_t count = 0;
-    for (const Setting *setting = setting_table; setting < setting_table + setting_count; setting++) {
-        char plain[TEXT_SIZE], norm[TEXT_SIZE];
-        text_format(plain, sizeof plain, "/dvnd/%s", setting->key);
-        text_format(norm, sizeof norm, "/dvnd/norm/%s", setting->key);
-        is_travel[count] = osc_matches(call->message->address, norm);
-        if (setting_is_fader(setting) && (is_travel[count] || osc_matches(call->message->address, plain)))
-            matched[count++] = setting;
+static bool press(const Call *call, const OscAddress *address) {
+    const OscMessage *message = call->message;
+    double state = 1;
+    if (message->count > 1 || (message->count == 1 && !read_number(&message->arguments[0], &state)))
+        return refuse_type(call, "no argument, or a button's 1 or 0");
+    if (state == 0)
+        return true;
+    switch (address->role) {
+    case ROLE_TAP:
+        desk_tap(call->desk, clock_now());
+        return true;
+    case ROLE_PANIC:
+        desk_panic(call->desk);
+        return true;
+    case ROLE_AUDITION:
+        desk_audition(call->desk);
+        return true;
+    case ROLE_NEXT:
+    case ROLE_PREVIOUS:
+        return desk_step(call->desk, (Shelf)address->index, address->role == ROLE_NEXT ? 1 : -1, call->error);
+    default:
+        call->reached->purpose = REACHED_TO_ASK;
+        return address->role != ROLE_LIST || desk_relist(call->desk, (Shelf)address->index, call->error);
     }
-    if (count == 0 || (count > MAX_KEYS_PER_PATTERN && call->message->count > 0))
+}
+
+static bool carry_out(const Call *call, const OscAddress *address) {
+    if (address->type == OSC_NAME)
+        return load_or_save(call, address);
+    if (address->access == OSC_READ_WRITE && call->message->count > 0)
+        return set_key(call, address);
+    return press(call, address);
+}
+
+/// A pattern reaches only the faders and switches, never a button, a load or a save; and each in one form.
+static bool match_pattern(const Call *call) {
+    Reached *reached = call->reached;
+    for (size_t i = 0; i < osc_address_count(); i++) {
+        const OscAddress *address = &osc_addresses()[i];
+        if (address->access == OSC_READ_WRITE && setting_is_fader(address->setting) &&
+            osc_matches(call->message->address, address->path))
+            reached->addresses[reached->count++] = address;
+    }
+    if (reached->count == 0 || (reached->count > MAX_KEYS_PER_PATTERN && call->message->count > 0))
         return FAIL(call->error, "%s: matches %zu faders; a pattern may set from 1 to %d", call->message->address,
-                    count, MAX_KEYS_PER_PATTERN);
-    for (size_t i = 0; i < count; i++)
-        if (!set_key(call, matched[i], is_travel[i]))
+                    reached->count, MAX_KEYS_PER_PATTERN);
+    Settings tried = call->desk->now.settings; // a word may suit one key and not the next
+    for (size_t i = 0; i < reached->count && call->message->count > 0; i++)
+        if (!read_value(call, reached->addresses[i], &tried))
             return false;
     return true;
 }
@@ -199,48 +180,47 @@ static bool refuse_address(const Call *call) {
                 nearest->section == SECTION_ROOM ? "room/" : "", nearest->key);
 }
 
-static const Setting *key_after(const char *name, const char *prefix, SectionId section) {
-    const char *key = text_after(name, prefix);
-    const Setting *setting = key ? setting_find(key) : NULL;
-    return setting && setting->section == section ? setting : NULL;
+/// A setting's key may be in any letter case, as it may everywhere.
+static const OscAddress *find_address(const char *path) {
+    const char *key = strrchr(path, '/') + 1;
+    const Setting *setting = setting_find(key);
+    char usual[OSC_PATH_SIZE];
+    const bool is_key = setting && text_format(usual, sizeof usual, "%.*s%s", (int)(key - path), path, setting->key);
+    return osc_address_find(is_key ? usual : path);
 }
 
-bool osc_dispatch(Feedback *feedback, Listener *sender, const OscMessage *message, Error *error) {
-    const Call call = {feedback->desk, feedback, sender, message, error};
-    if (osc_is_pattern(message->address))
-        return dispatch_pattern(&call);
-    const char *name = text_after(message->address, "/dvnd/");
-    if (!name)
-        return refuse_address(&call);
+static bool match_exactly(const Call *call) {
+    const OscAddress *address = find_address(call->message->address);
+    if (!address || address->access == OSC_EVENT)
+        return refuse_address(call);
+    call->reached->addresses[call->reached->count++] = address;
+    return true;
+}
 
-    const Setting *fader = key_after(name, "norm/", SECTION_REVERB), *reverb = key_after(name, "", SECTION_REVERB);
-    const Setting *room = key_after(name, "room/", SECTION_ROOM);
-    if (fader && setting_is_fader(fader))
-        return set_key(&call, fader, true);
-    if (strcmp(name, "load") == 0 || (room && room->type == TYPE_PATH && message->count > 0))
-        return pick(&call, desk_load_room, load_room_number);
-    if (reverb || room)
-        return set_key(&call, reverb ? reverb : room, false);
-    if (strcmp(name, "preset/load") == 0)
-        return pick(&call, desk_load_preset, load_preset_number);
-    if (strcmp(name, "preset/save") == 0)
-        return pick(&call, desk_save_preset, save_preset_number);
-    for (const Button *button = buttons; button < buttons + COUNT(buttons); button++)
-        if (strcmp(name, button->name) == 0)
-            return press(&call, button);
-    return refuse_address(&call);
+bool osc_dispatch(Desk *desk, const OscMessage *message, Reached *reached, Error *error) {
+    const Call call = {desk, message, reached, error};
+    reached->purpose = REACHED_TO_ACT;
+    reached->count = 0;
+    if (!(osc_is_pattern(message->address) ? match_pattern(&call) : match_exactly(&call)))
+        return false;
+    for (size_t i = 0; i < reached->count; i++)
+        if (!carry_out(&call, reached->addresses[i]))
+            return false;
+    return true;
 }
 
 bool osc_is_feedback(const OscMessage *message) {
-    static const char *const always[] = {"error",      "pong",      "text/",        "meter/",
-                                         "room/count", "room/item", "preset/count", "preset/item"};
-    static const char *const with_text[] = {"status", "source", "preset", "version"};
-    const char *name = text_after(message->address, "/dvnd/");
-    for (size_t i = 0; name && i < COUNT(always); i++)
-        if (text_ends_with(always[i], "/") ? text_after(name, always[i]) != NULL : strcmp(name, always[i]) == 0)
-            return true;
-    for (size_t i = 0; name && i < COUNT(with_text); i++)
-        if (strcmp(name, with_text[i]) == 0)
-            return message->count > 0 && message->arguments[0].kind == ARGUMENT_TEXT;
-    return false;
+    const OscAddress *address = osc_address_find(message->address);
+    const bool is_display = text_after(message->address, "/dvnd/text/") || text_after(message->address, "/dvnd/meter/");
+    if (!address)
+        return is_display;
+    if (address->access != OSC_READ || message->count == 0)
+        return address->access == OSC_EVENT;
+    // A button may ask for a text with its 1, which a show controller sends as "1". No version or status reads so.
+    const Argument *first = &message->arguments[0];
+    double state = 0;
+    const bool may_be_button = address->role == ROLE_STATUS || address->role == ROLE_VERSION;
+    if (may_be_button && read_number(first, &state) && (state == 0 || state == 1))
+        return false;
+    return is_display || address->type != OSC_TEXT || first->kind == ARGUMENT_TEXT;
 }

@@ -2,7 +2,6 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "osc/osc_methods.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,9 +12,10 @@ static const double DAEMON_LIFE_S = 5;
 /// Clocks differ by a little, and a message that is so nearly due is not worth holding.
 static const double AS_GOOD_AS_DUE_S = 0.001;
 
-OscPort *osc_port_new(Desk *desk, const Udp *udp) {
+OscPort *osc_port_new(Desk *desk, Transport transport) {
     OscPort *port = NEW(OscPort, 1);
-    feedback_init(&port->feedback, desk, udp);
+    port->feedback.desk = desk;
+    port->transport = transport;
     return port;
 }
 
@@ -29,26 +29,33 @@ void osc_port_free(OscPort *port) {
 typedef struct {
     OscPort *port;
     Peer source;
+    bool is_mirrors;
     Listener *listener; ///< NULL until a message needs one
     bool is_new;
 } Delivery;
 
-static Listener *listener_for(Delivery *delivery, bool is_brief) {
-    if (delivery->listener && !is_brief)
+static Listener *listener_for(Delivery *delivery, ListenerKind kind) {
+    OscPort *port = delivery->port;
+    Feedback *feedback = &port->feedback;
+    if (delivery->is_mirrors)
+        return listeners_mirror(&feedback->listeners);
+    if (delivery->listener && kind != LISTENER_SCRIPT)
         return delivery->listener;
-    Feedback *feedback = &delivery->port->feedback;
     const uint32_t reply_port = feedback->desk->now.settings.osc.reply_port;
     Peer peer = delivery->source;
-    peer.port = is_brief || reply_port == 0 ? peer.port : (uint16_t)reply_port;
-    delivery->listener = listeners_hear(&feedback->listeners, &peer, is_brief, &delivery->is_new);
-    if (delivery->is_new && !is_brief)
+    peer.port = kind == LISTENER_SCRIPT || reply_port == 0 ? peer.port : (uint16_t)reply_port;
+    delivery->listener = listeners_hear(&feedback->listeners, port->transport, &peer, kind, &delivery->is_new);
+    if (delivery->is_new && kind != LISTENER_SCRIPT)
         feedback_greet(feedback, delivery->listener);
     return delivery->listener;
 }
 
-static bool schedule(OscPort *port, const Peer *sender, const OscMessage *message, Error *error) {
+static bool schedule(const Delivery *delivery, const OscMessage *message, Error *error) {
+    OscPort *port = delivery->port;
     if (message->ahead_s > MAX_AHEAD_S)
-        return FAIL(error, "%s: its bundle is dated %.0f s ahead, and the limit is %.0f; do the clocks agree?",
+        return FAIL(error,
+                    "%s: its bundle is dated %.0f s ahead, and the limit is %.0f; do the clocks agree? If they cannot, "
+                    "set time_tags = off",
                     message->address, message->ahead_s, MAX_AHEAD_S);
     if (port->scheduled_count == MAX_SCHEDULED || message->size > MAX_SCHEDULED_BYTES)
         return FAIL(error, "%s: at most %d messages of %d bytes can wait for their date", message->address,
@@ -57,7 +64,8 @@ static bool schedule(OscPort *port, const Peer *sender, const OscMessage *messag
     size_t place = port->scheduled_count++;
     for (; place > 0 && port->scheduled[place - 1].due_at > due_at + AS_GOOD_AS_DUE_S; place--)
         port->scheduled[place] = port->scheduled[place - 1];
-    port->scheduled[place] = (Scheduled){due_at, *sender, message->size, CLONE(uint8_t, message->bytes, message->size)};
+    port->scheduled[place] = (Scheduled){due_at, delivery->source, delivery->is_mirrors, message->size,
+                                         CLONE(uint8_t, message->bytes, message->size)};
     return true;
 }
 
@@ -77,32 +85,54 @@ static bool is_daemon(OscPort *port, const Peer *peer, bool greets) {
     return true;
 }
 
+static bool carry_out(Feedback *feedback, Listener *sender, const OscMessage *message, Error *error) {
+    Reached reached;
+    if (!osc_dispatch(feedback->desk, message, &reached, error))
+        return false;
+    feedback_follow_up(feedback, sender, &reached);
+    return true;
+}
+
 static void deliver(void *context, const OscMessage *message) {
     Delivery *delivery = context;
     OscPort *port = delivery->port;
     const bool is_feedback = osc_is_feedback(message);
-    if (is_daemon(port, &delivery->source, is_feedback && strcmp(message->address, "/dvnd/version") == 0) ||
-        is_feedback)
+    const bool greets = is_feedback && strcmp(message->address, "/dvnd/version") == 0;
+    if ((!delivery->is_mirrors && is_daemon(port, &delivery->source, greets)) || is_feedback)
         return;
-    const bool asks_briefly = strcmp(message->address, "/dvnd/reply_here") == 0;
-    Listener *sender = listener_for(delivery, asks_briefly);
-    if (asks_briefly)
+    const bool is_script = strcmp(message->address, "/dvnd/reply_here") == 0;
+    Listener *sender = listener_for(delivery, is_script ? LISTENER_SCRIPT : LISTENER_CONTROLLER);
+    if (is_script)
         return;
+    const bool waits = message->ahead_s > AS_GOOD_AS_DUE_S && port->feedback.desk->now.settings.osc.time_tags;
     Error error;
-    if (!(message->ahead_s > AS_GOOD_AS_DUE_S ? schedule(port, &delivery->source, message, &error)
-                                              : osc_dispatch(&port->feedback, sender, message, &error)))
+    if (!(waits ? schedule(delivery, message, &error) : carry_out(&port->feedback, sender, message, &error)))
         feedback_error(&port->feedback, sender, &error);
 }
 
-static void unpack(OscPort *port, const Peer *source, const uint8_t *bytes, size_t size) {
-    Delivery delivery = {.port = port, .source = *source};
+static void unpack(Delivery delivery, const uint8_t *bytes, size_t size) {
+    Feedback *feedback = &delivery.port->feedback;
     Error error;
     const bool fits =
         size <= MAX_PACKET_BYTES || FAIL(&error, "a packet has %zu bytes; the limit is %d", size, MAX_PACKET_BYTES);
     if (!fits || !osc_unpack(bytes, size, deliver, &delivery, &error))
-        feedback_error(&port->feedback, listener_for(&delivery, false), &error);
-    if (delivery.is_new && !delivery.listener->is_brief)
-        feedback_refresh(&port->feedback, delivery.listener);
+        feedback_error(feedback, listener_for(&delivery, LISTENER_CONTROLLER), &error);
+    if (delivery.is_new && delivery.listener->kind == LISTENER_CONTROLLER)
+        feedback_refresh(feedback, delivery.listener);
+}
+
+void osc_port_attach_mirror(OscPort *port, Transport transport) {
+    Listener *mirror = listeners_mirror(&port->feedback.listeners);
+    *mirror = (Listener){.kind = LISTENER_MIRROR, .transport = transport};
+    feedback_refresh(&port->feedback, mirror);
+}
+
+void osc_port_detach_mirror(OscPort *port) {
+    listeners_mirror(&port->feedback.listeners)->kind = LISTENER_NONE;
+}
+
+void osc_port_take_from_mirror(OscPort *port, const uint8_t *bytes, size_t size) {
+    unpack((Delivery){.port = port, .is_mirrors = true}, bytes, size);
 }
 
 void osc_port_take(OscPort *port, const Packet *packet) {
@@ -111,7 +141,7 @@ void osc_port_take(OscPort *port, const Packet *packet) {
     if (strcmp(port->allow, allow) != 0 && networks_parse(allow, &port->allowed, &checked_before))
         text_copy(port->allow, sizeof port->allow, allow);
     if (networks_contain(&port->allowed, &packet->sender.address)) {
-        unpack(port, &packet->sender, packet->bytes, packet->size);
+        unpack((Delivery){.port = port, .source = packet->sender}, packet->bytes, packet->size);
     } else if (ration_take(&port->refusals, clock_now(), 3, 1.0 / 60)) {
         char address[INET6_ADDRSTRLEN];
         peer_format(&packet->sender, address);
@@ -123,7 +153,7 @@ double osc_port_run_due(OscPort *port) {
     while (port->scheduled_count > 0 && port->scheduled[0].due_at <= clock_now() + AS_GOOD_AS_DUE_S) {
         const Scheduled due = port->scheduled[0];
         memmove(port->scheduled, port->scheduled + 1, --port->scheduled_count * sizeof due);
-        unpack(port, &due.sender, due.bytes, due.size);
+        unpack((Delivery){.port = port, .source = due.sender, .is_mirrors = due.is_mirrors}, due.bytes, due.size);
         free(due.bytes);
     }
     return port->scheduled_count > 0 ? port->scheduled[0].due_at : HUGE_VAL;

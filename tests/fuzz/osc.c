@@ -5,14 +5,24 @@
 
 #include "osc/osc_port.h"
 
+static void ignore(void *context, const OscMessage *message) {
+    (void)context;
+    (void)message;
+}
+
+static void check_sent(void *context, const Peer *to, const uint8_t *bytes, size_t size) {
+    (void)to;
+    Error error;
+    require(osc_unpack(bytes, size, ignore, context, &error), "dvnd sent what it cannot read: %s", error.text);
+}
+
 static OscPort *open_port(void) {
-    static const Udp nowhere = {.descriptor = -1};
     const Settings settings = settings_with("source=builtin:room; rooms=fuzzed; presets=fuzzed");
     Desk *desk = desk_new(&settings, 8000, wakeup_new());
     for (Error error; !desk->model; clock_sleep(0.01))
         require(desk_collect(desk, &error), "%s", error.text);
     desk_commit(desk);
-    return osc_port_new(desk, &nowhere);
+    return osc_port_new(desk, (Transport){.send = check_sent});
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
