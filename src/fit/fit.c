@@ -22,12 +22,14 @@ static void copy_early_part(Model *model, const Response *response) {
 Model *fit_model(const Response *response, const RoomSettings *room, const Observer *observer) {
     const double cleaning = 0.15; // its share of the time
     const RoomSettings full = room_with_defaults(room, room->method);
-    Model *model = model_new(response->rate, room->split_ms / 1000);
-    copy_early_part(model, response);
+    Model *model = model_new(response->rate, response_split_s(response, room->split_ms));
+    model->direct_s = response->direct_s;
+    const size_t split = to_frames(model->split_s, model->rate);
+    Response clean = response_cleaned(response, split, room->denoise);
+    copy_early_part(model, &clean);
 
-    Late late = late_split(response, to_frames(model->split_s, model->rate));
-    if (late.count > 0 && room->denoise)
-        denoise(&late);
+    Late late = late_split(&clean, split);
+    response_free(&clean);
     model->tail_s = late.count > 0 ? fmin((double)late.frames / late.rate, MAX_TAIL_S) : 0;
     bool wanted = true;
     for (size_t p = 0; p < late.count && wanted; p++) {

@@ -85,8 +85,8 @@ double loudness_of_early(const Model *model, const float *weights) {
 }
 
 double direct_share(const Model *model, double time_s) {
-    const double fade_s = 0.0005, end_s = fmin(DIRECT_S, model->split_s + SPLIT_FADE_S);
-    return raised_cosine((end_s + fade_s - time_s) / fade_s);
+    const double fade_s = 0.0005, end_s = fmin(model->direct_s, model->split_s + SPLIT_FADE_S);
+    return end_s > 0 ? raised_cosine((end_s + fade_s - time_s) / fade_s) : 0;
 }
 
 /// The loudness of the direct sound alone, or of the rest of the early part.

@@ -2,144 +2,284 @@
 
 #include "base/memory.h"
 #include "dsp/random.h"
+#include "dsp/statistics.h"
 #include "dsp/units.h"
 #include "recording/noise_floor.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static const double FRAME_S = 0.01, WINDOW_S = 0.04;
 
 /// A band has died when it is this far below its own peak, or further still below the loudest band's.
 static const double DEAD_DB = 60, MASKED_DB = 80;
 
-/// The bands that can keep a tail going.
-static const double LOWEST_HZ = 70, HIGHEST_HZ = 13000;
+/// A band outside these keeps a tail going only if it is this near the loudest, and has been seen to fall as far.
+static const double LOWEST_HZ = 70, HIGHEST_HZ = 13000, OUTER_DB = 25;
+
+/// A band so much louder than its neighbour also fills the neighbour's nearest bin.
+static const double LEAK_DB = 10;
+
+/// What is known of the late part. Frames are those of the grids, and count from the split.
+typedef struct {
+    size_t split;
+    PowerGrid channels[2 * CHANNELS];
+    PowerGrid smoothed; ///< of their sum
+    Floor floors[MAX_BANDS];
+} Analysis;
+
+static Analysis analyse(const Response *response, size_t split) {
+    Analysis analysis = {.split = split};
+    const size_t bands = bands_below(response->top_hz, response->rate), count = response_channel_count(response);
+    for (size_t c = 0; c < count; c++) {
+        float *late = late_cut_side(response, response->channels[c], split);
+        analysis.channels[c] = grid_of_samples(late, response->frames - split, response->rate, bands, FRAME_S);
+        free(late);
+    }
+    analysis.smoothed = grid_new(bands, analysis.channels[0].frames, FRAME_S);
+    for (size_t c = 0; c < count; c++)
+        for (size_t i = 0; i < bands * analysis.smoothed.frames; i++)
+            analysis.smoothed.cells[i] += analysis.channels[c].cells[i];
+    floors_find(&analysis.smoothed, analysis.floors);
+    grid_smooth(&analysis.smoothed, 0.03, 3);
+    return analysis;
+}
+
+static void analysis_free(Analysis *analysis) {
+    for (size_t c = 0; c < COUNT(analysis->channels); c++)
+        free(analysis->channels[c].cells);
+    free(analysis->smoothed.cells);
+}
 
 static double decay_db(const Floor *floor, double frame) {
     return floor->level_db + floor->slope_db * (frame - floor->knee);
 }
 
-/// In frames of the grid.
-static double find_end(const PowerGrid *grid, const Floor *floors) {
-    PowerGrid smoothed = grid_clone(grid);
-    grid_smooth(&smoothed, 0.03, 3);
+static double highest_db(const PowerGrid *grid, size_t band, size_t from, size_t to) {
+    float peak = 0;
+    for (size_t t = from; t < to; t++)
+        peak = fmaxf(peak, grid_row(grid, band)[t]);
+    return power_to_db(peak);
+}
+
+/// The frame at which all bands have died.
+static double find_end(const Analysis *analysis) {
+    const PowerGrid *grid = &analysis->smoothed;
     double peaks_db[MAX_BANDS], loudest_db = -HUGE_VAL, end = 1;
     for (size_t b = 0; b < grid->bands; b++) {
-        float peak = 0;
-        for (size_t t = 0; t < grid->frames; t++)
-            peak = fmaxf(peak, grid_row(&smoothed, b)[t]);
-        peaks_db[b] = power_to_db(peak);
+        peaks_db[b] = highest_db(grid, b, 0, grid->frames);
         loudest_db = fmax(loudest_db, peaks_db[b]);
     }
-    for (size_t b = (size_t)ceil(band_at(LOWEST_HZ)); b < grid->bands && band_hz(b) < HIGHEST_HZ; b++) {
-        const double dead_db = fmax(peaks_db[b] - DEAD_DB, loudest_db - MASKED_DB);
-        const Floor *floor = &floors[b];
+    for (size_t b = 0; b < grid->bands; b++) {
+        const Floor *floor = &analysis->floors[b];
         size_t alive = floor->found ? (size_t)floor->knee : grid->frames;
+        const double last_db = floor->found ? floor->level_db : highest_db(grid, b, alive * 7 / 8, alive);
+        if ((band_hz(b) < LOWEST_HZ || band_hz(b) > HIGHEST_HZ) &&
+            (peaks_db[b] < loudest_db - OUTER_DB || last_db > peaks_db[b] - OUTER_DB))
+            continue;
+        const double dead_db = fmax(peaks_db[b] - DEAD_DB, loudest_db - MASKED_DB);
         if (floor->found && floor->level_db > dead_db)
             end = fmax(end, floor->knee + (dead_db - floor->level_db) / floor->slope_db);
-        while (alive > 0 && power_to_db(grid_row(&smoothed, b)[alive - 1]) < dead_db)
+        while (alive > 0 && power_to_db(grid_row(grid, b)[alive - 1]) < dead_db)
             alive--;
         end = fmax(end, (double)alive);
     }
-    free(smoothed.cells);
     return end;
 }
 
-/// What one part's band is made of at some time.
-typedef struct {
-    double kept;  ///< the share of the recording's power
-    double added; ///< the power density of new noise
-} Recipe;
-
-static Recipe recipe_at(const Floor *floor, double share, double frame) {
-    if (!floor->found)
-        return (Recipe){1, 0};
-    const double replaced = raised_cosine((frame - floor->knee) * FRAME_S / WINDOW_S + (floor->knee > 0 ? 0 : 1));
-    return (Recipe){1 - replaced, replaced > 0 ? replaced * share * db_to_power(decay_db(floor, fmax(frame, 0))) : 0};
+/// How much of a band's power in the last stretch before its knee is one channel's.
+static double share_before_knee(const Analysis *analysis, size_t channel, size_t band) {
+    const size_t end = smaller((size_t)analysis->floors[band].knee + 1, analysis->smoothed.frames);
+    double own = 0, whole = 0;
+    for (size_t c = 0; c < COUNT(analysis->channels) && analysis->channels[c].cells; c++)
+        for (size_t t = end / 2; t < end; t++) {
+            whole += (double)grid_row(&analysis->channels[c], band)[t];
+            own += c == channel ? (double)grid_row(&analysis->channels[c], band)[t] : 0;
+        }
+    return own / whole;
 }
 
-/// Works in a short-time transform with sine windows, which overlap by half and so keep both signal and noise power.
-static float *rebuild(const Late *late, const float *samples, size_t frames, const Floor *floors, const double *shares,
-                      size_t bands, uint64_t seed) {
-    const size_t size = fft_good_size(to_frames(WINDOW_S, late->rate)), hop = size / 2;
-    float *out = NEW(float, frames), *piece = NEW(float, size), *window = NEW(float, size),
-          *places = NEW(float, hop + 1);
-    float complex *bins = NEW(float complex, hop + 1);
+/// Sums over one band of two channels' spectra, up to its knee.
+typedef struct {
+    double powers[CHANNELS], product;
+} Likeness;
+
+/// One or two channels on their way through a short-time transform. Its sine windows overlap by half, and so keep
+/// the power of both the signal and the noise that is added.
+typedef struct {
+    const Analysis *analysis;
+    size_t count, size;
+    size_t bins_in_file; ///< those above hold nothing
+    size_t *bands;       ///< of each bin
+    float complex *bins[CHANNELS];
+    double shares[CHANNELS][MAX_BANDS];
+    Likeness likeness[MAX_BANDS];
+    Random random;
+} Rebuilder;
+
+/// What a band is made of at some time.
+typedef struct {
+    float kept;                      ///< the recording's gain
+    float added[CHANNELS][CHANNELS]; ///< the gain into each channel of each of two new noises
+} Recipe;
+
+static Recipe recipe_at(const Rebuilder *rebuilder, size_t band, double frame) {
+    const Floor *floor = &rebuilder->analysis->floors[band];
+    const double replaced = floor->found ? raised_cosine((frame - floor->knee) * FRAME_S / WINDOW_S) : 0;
+    if (replaced == 0)
+        return (Recipe){.kept = 1};
+    const Likeness *likeness = &rebuilder->likeness[band];
+    const double correlation =
+        clamp(likeness->product / sqrt(likeness->powers[0] * likeness->powers[1] + NO_POWER), -1, 1);
+    // Each of a bin's two parts is uniform noise, whose variance is 1/12.
+    const double power = 6 * (double)rebuilder->size * replaced * db_to_power(decay_db(floor, frame));
+    const double left = sqrt(power * rebuilder->shares[0][band]), right = sqrt(power * rebuilder->shares[1][band]);
+    return (Recipe){(float)sqrt(1 - replaced),
+                    {{(float)left, 0}, {(float)(right * correlation), (float)(right * sqrt(1 - square(correlation)))}}};
+}
+
+/// Low bands are narrower than a bin, and a resonance in one must not be cut along with the noise beside it.
+static size_t band_of_bin(const Rebuilder *rebuilder, size_t k, double frame) {
+    const PowerGrid *grid = &rebuilder->analysis->smoothed;
+    const size_t t = (size_t)clamp(frame, 0, (double)grid->frames - 1);
+    size_t band = rebuilder->bands[k];
+    float loudest = grid_row(grid, band)[t] * (float)db_to_power(LEAK_DB);
+    for (size_t b = rebuilder->bands[k - (k > 0)]; b <= rebuilder->bands[k + 1]; b++)
+        if (grid_row(grid, b)[t] > loudest) {
+            loudest = grid_row(grid, b)[t];
+            band = b;
+        }
+    return band;
+}
+
+static float complex random_bin(Random *random) {
+    const float real = (float)(random_unit(random) - 0.5);
+    return CMPLXF(real, (float)(random_unit(random) - 0.5));
+}
+
+static void rebuild_spectra(Rebuilder *rebuilder, double frame) {
+    Recipe recipes[MAX_BANDS];
+    for (size_t b = 0; b < rebuilder->analysis->smoothed.bands; b++)
+        recipes[b] = recipe_at(rebuilder, b, frame);
+    for (size_t k = 0; k <= rebuilder->size / 2; k++) {
+        const size_t band = band_of_bin(rebuilder, k, frame);
+        const Recipe *recipe = &recipes[band];
+        if (recipe->kept < 1) {
+            const bool in_file = k > 0 && k < rebuilder->bins_in_file;
+            const float complex first = in_file ? random_bin(&rebuilder->random) : 0;
+            const float complex second = in_file ? random_bin(&rebuilder->random) : 0;
+            for (size_t c = 0; c < rebuilder->count; c++)
+                rebuilder->bins[c][k] =
+                    recipe->kept * rebuilder->bins[c][k] + recipe->added[c][0] * first + recipe->added[c][1] * second;
+        } else if (rebuilder->count == CHANNELS && frame >= rebuilder->analysis->floors[band].knee / 2) {
+            Likeness *likeness = &rebuilder->likeness[band];
+            likeness->powers[0] += (double)bin_power(rebuilder->bins[0][k]);
+            likeness->powers[1] += (double)bin_power(rebuilder->bins[1][k]);
+            likeness->product += (double)crealf(rebuilder->bins[0][k] * conjf(rebuilder->bins[1][k]));
+        }
+    }
+}
+
+/// Rebuilds the late part of channel `first` and, if there is one, of the next. Their new noise is as alike as they
+/// were themselves.
+static void rebuild(Response *clean, const Response *source, const Analysis *analysis, size_t first) {
+    const size_t size = fft_good_size(to_frames(WINDOW_S, source->rate)), hop = size / 2, split = analysis->split;
+    const double bin_hz = source->rate / (double)size;
+    Rebuilder rebuilder = {.analysis = analysis,
+                           .count = smaller(response_channel_count(source) - first, CHANNELS),
+                           .size = size,
+                           .bins_in_file = (size_t)ceil(source->top_hz / bin_hz),
+                           .bands = NEW(size_t, hop + 2),
+                           .random = {.seed = random_at(0, first)}};
+    for (size_t k = 1; k < hop + 2; k++)
+        rebuilder.bands[k] =
+            (size_t)lround(clamp(band_at((double)k * bin_hz), 0, (double)analysis->smoothed.bands - 1));
+    for (size_t c = 0; c < rebuilder.count; c++) {
+        rebuilder.bins[c] = NEW(float complex, hop + 1);
+        for (size_t b = 0; b < analysis->smoothed.bands; b++)
+            rebuilder.shares[c][b] = share_before_knee(analysis, first + c, b);
+        memset(clean->channels[first + c] + split, 0, (clean->frames - split) * sizeof(float));
+    }
+    float *piece = NEW(float, size), *window = NEW(float, size);
     for (size_t n = 0; n < size; n++)
         window[n] = (float)sin(M_PI * ((double)n + 0.5) / (double)size);
-    for (size_t k = 1; k <= hop; k++)
-        places[k] = (float)clamp(band_at((double)k * late->rate / (double)size), 0, (double)bands - 1);
     fftwf_plan forward = fft_plan(FFT_REAL_FORWARD, size), inverse = fft_plan(FFT_REAL_INVERSE, size);
-    Random random = {.seed = seed};
-    for (size_t centre = 0; centre < frames + hop; centre += hop) {
-        Recipe recipes[MAX_BANDS + 1] = {{0}};
-        for (size_t b = 0; b < bands; b++)
-            recipes[b] = recipe_at(&floors[b], shares[b], (double)centre / late->rate / FRAME_S);
-        for (size_t n = 0; n < size; n++)
-            piece[n] = centre + n - hop < late->frames ? window[n] * samples[centre + n - hop] : 0;
-        fftwf_execute_dft_r2c(forward, piece, bins);
-        for (size_t k = 0; k <= hop; k++) {
-            const Recipe *recipe = &recipes[lroundf(places[k])];
-            const bool in_file = k > 0 && (double)k * late->rate / (double)size < late->top_hz;
-            const double spread = in_file ? sqrt(6 * recipe->added * (double)size) : 0; // a uniform variance is 1/12
-            const float real = (float)(spread * (random_unit(&random) - 0.5));
-            bins[k] =
-                bins[k] * (float)sqrt(recipe->kept) + CMPLXF(real, (float)(spread * (random_unit(&random) - 0.5)));
+    for (size_t centre = split; centre < clean->frames + hop; centre += hop) {
+        for (size_t c = 0; c < rebuilder.count; c++) {
+            for (size_t n = 0, at = centre - hop; n < size; n++, at++)
+                piece[n] = at < source->frames ? window[n] * source->channels[first + c][at] : 0;
+            fftwf_execute_dft_r2c(forward, piece, rebuilder.bins[c]);
         }
-        fftwf_execute_dft_c2r(inverse, bins, piece);
-        for (size_t n = 0; n < size; n++)
-            if (centre + n - hop < frames)
-                out[centre + n - hop] += window[n] * piece[n] / (float)size;
+        rebuild_spectra(&rebuilder, (double)(centre - split) / source->rate / FRAME_S);
+        for (size_t c = 0; c < rebuilder.count; c++) {
+            fftwf_execute_dft_c2r(inverse, rebuilder.bins[c], piece);
+            for (size_t n = 0, at = centre - hop; n < size; n++, at++)
+                if (at >= split && at < clean->frames)
+                    clean->channels[first + c][at] += window[n] * piece[n] / (float)size;
+        }
     }
     fft_plan_free(forward);
     fft_plan_free(inverse);
     free(piece);
     free(window);
-    free(places);
-    free(bins);
-    return out;
+    free(rebuilder.bands);
+    for (size_t c = 0; c < rebuilder.count; c++)
+        free(rebuilder.bins[c]);
 }
 
-/// How much of a band's power in the last stretch before its knee is this part's.
-static double share_before_knee(const PowerGrid *part, const PowerGrid *all, const Floor *floor, size_t band) {
-    const size_t end = smaller((size_t)floor->knee + 1, all->frames);
-    double own = 0, whole = 0;
-    for (size_t t = end / 2; t < end; t++) {
-        own += (double)grid_row(part, band)[t];
-        whole += (double)grid_row(all, band)[t];
-    }
-    return own / whole;
+static void fade_end(Response *response, size_t split) {
+    for (size_t c = 0; c < response_channel_count(response); c++)
+        late_fade_end(response->channels[c] + split, response->frames - split, response->rate);
 }
 
-void denoise(Late *late) {
-    const size_t bands = bands_below(late->top_hz, late->rate);
-    PowerGrid grids[MAX_TAILS] = {{0}};
-    for (size_t p = 0; p < late->count; p++)
-        grids[p] = grid_of_samples(late->parts[p].samples, late->frames, late->rate, bands, FRAME_S);
-    PowerGrid all = grid_new(bands, grids[0].frames, FRAME_S);
-    for (size_t p = 0; p < late->count; p++)
-        for (size_t i = 0; i < bands * all.frames; i++)
-            all.cells[i] += grids[p].cells[i];
+/// Takes out the drift from frame `from` on, and fades the end.
+static void settle(Response *response, size_t split, size_t from) {
+    for (size_t c = 0; c < response_channel_count(response); c++)
+        late_steady(response->channels[c], response->frames, from, response->rate);
+    fade_end(response, split);
+}
 
-    Floor floors[MAX_BANDS];
-    floors_find(&all, floors);
-    bool any = false;
-    for (size_t b = 0; b < bands; b++)
-        any |= floors[b].found;
-    size_t frames = to_frames(fmin(find_end(&all, floors) * FRAME_S, MAX_TAIL_S - FRAME_S), late->rate);
-    frames = any ? frames : smaller(frames, late->frames);
+static void settle_end(Response *response, size_t split) {
+    const size_t last = smaller(to_frames(LATE_STEADYING_S, response->rate), response->frames - split);
+    settle(response, split, response->frames - last);
+}
 
-    for (size_t p = 0; p < late->count; p++) {
-        double shares[MAX_BANDS];
-        for (size_t b = 0; b < bands; b++)
-            shares[b] = share_before_knee(&grids[p], &all, &floors[b], b);
-        if (any) {
-            float *cleaned = rebuild(late, late->parts[p].samples, frames, floors, shares, bands, random_at(0, p));
-            free(late->parts[p].samples);
-            late->parts[p].samples = cleaned;
-        }
-        free(grids[p].cells);
+/// A response that ends on a hit, as a last echo or a reversed room does, gets silence for the fade to work on.
+static Response with_room_to_fade(const Response *response, size_t split) {
+    const size_t fade = to_frames(LATE_FADE_S, response->rate), span = smaller(fade, (response->frames - split) / 5);
+    double last = 0, earlier = 0;
+    for (size_t c = 0; c < response_channel_count(response); c++) {
+        last += energy_of(response->channels[c] + response->frames - span, span);
+        earlier += energy_of(response->channels[c] + response->frames - 5 * span, 4 * span);
     }
-    late->frames = frames;
-    free(all.cells);
+    const size_t longest = split + to_frames(MAX_TAIL_S, response->rate) - 1;
+    return response_copy(response, smaller(response->frames + (last > earlier ? fade : 0), longest));
+}
+
+Response response_cleaned(const Response *response, size_t split, bool denoise) {
+    if (!late_exists(response, split))
+        return response_copy(response, response->frames);
+    Response whole = with_room_to_fade(response, split);
+    if (!denoise) {
+        settle_end(&whole, split);
+        return whole;
+    }
+    Analysis analysis = analyse(&whole, split);
+    bool is_noisy = false;
+    for (size_t b = 0; b < analysis.smoothed.bands; b++)
+        is_noisy |= analysis.floors[b].found;
+    const size_t frames =
+        split + to_frames(fmin(find_end(&analysis) * FRAME_S + LATE_FADE_S, MAX_TAIL_S - FRAME_S), whole.rate);
+    Response clean = response_copy(&whole, is_noisy ? frames : smaller(frames, whole.frames));
+    if (is_noisy) {
+        settle(&whole, split, split); // drift would leak into every band of the transform
+        for (size_t c = 0; c < response_channel_count(&whole); c += CHANNELS)
+            rebuild(&clean, &whole, &analysis, c);
+        fade_end(&clean, split);
+    } else {
+        settle_end(&clean, split);
+    }
+    analysis_free(&analysis);
+    response_free(&whole);
+    return clean;
 }

@@ -3,6 +3,7 @@
 
 #include "recording/late.h"
 
-/// From where each band sinks into noise, replaces it with noise that goes on decaying as the band did. Then ends
-/// the late part where all bands have died, which may be after the recording ends.
-void denoise(Late *late);
+/// A copy that ends without a step, and is untouched before `split`. With `denoise`, each band is replaced from where
+/// it sinks into noise, by noise that goes on decaying as the band did. The copy then ends where all bands have died,
+/// which may be after the recording ends.
+Response response_cleaned(const Response *response, size_t split, bool denoise);

@@ -17,7 +17,7 @@ static const double LEFT_RIGHT_MARGIN = 0.1;
 /// Sides more unequal than this are not mixed.
 static const double MOST_IMBALANCE = 1000;
 
-static const double DRIFT_HZ = 16, END_FADE_S = 0.01;
+static const double DRIFT_HZ = 16, SETTLING_S = 0.5;
 
 static void add_part(Late *late, LatePart part) {
     if (energy_of(part.samples, late->frames) * (square(part.outputs[0]) + square(part.outputs[1])) > NEGLIGIBLE)
@@ -93,20 +93,37 @@ static void add_pair(Late *late, Input input, const float *const sides[CHANNELS]
 }
 
 void late_fade_end(float *samples, size_t frames, double rate) {
-    const size_t fade = smaller(to_frames(END_FADE_S, rate), frames / 4);
+    const size_t fade = smaller(to_frames(LATE_FADE_S, rate), frames / 4);
     for (size_t n = 0; n < fade; n++)
         samples[frames - 1 - n] *= (float)raised_cosine((double)n / (double)fade);
 }
 
-/// A copy of a side from the split on. A recording's slow drift would make a step at either end, and that a click in
-/// every band, so the drift is filtered out and the end is faded.
-static float *cut_side(const Response *response, const float *side, size_t split) {
+static void filter_drift(float *samples, size_t frames, double rate) {
+    Cascade steady = CASCADE_FLAT;
+    cascade_add_butterworth4(&steady, SHAPE_HIGH_PASS, DRIFT_HZ / rate);
+    cascade_filter(&steady, samples, frames);
+}
+
+void late_steady(float *samples, size_t frames, size_t from, double rate) {
+    const size_t first = from - smaller(from, to_frames(SETTLING_S, rate)), count = frames - first;
+    float *forward = CLONE(float, samples + first, count), *backward = NEW(float, count);
+    filter_drift(forward, count, rate);
+    for (size_t n = 0; n < count; n++)
+        backward[n] = forward[count - 1 - n];
+    filter_drift(backward, count, rate); // which undoes the shift of phase
+    const size_t change = smaller(to_frames(LATE_STEADYING_S, rate), frames - from);
+    for (size_t n = from; n < frames; n++)
+        samples[n] =
+            (float)blend(samples[n], backward[frames - 1 - n], raised_cosine((double)(n - from) / (double)change));
+    free(forward);
+    free(backward);
+}
+
+float *late_cut_side(const Response *response, const float *side, size_t split) {
     if (!side)
         return NULL;
-    Cascade steady = CASCADE_FLAT;
-    cascade_add_butterworth4(&steady, SHAPE_HIGH_PASS, DRIFT_HZ / response->rate);
     float *samples = CLONE(float, side, response->frames);
-    cascade_filter(&steady, samples, response->frames);
+    filter_drift(samples, response->frames, response->rate);
     const size_t frames = response->frames - split;
     memmove(samples, samples + split, frames * sizeof *samples);
     late_fade_end(samples, frames, response->rate);
@@ -114,28 +131,30 @@ static float *cut_side(const Response *response, const float *side, size_t split
 }
 
 static void add_route(Late *late, const Response *response, const Route *route, size_t split) {
-    float *left = cut_side(response, route->sides[0], split);
+    float *left = late_cut_side(response, route->sides[0], split);
     if (left && route->sides[0] == route->sides[1]) {
         add_part(late, (LatePart){route->input, {1, 1}, true, 0.5, left});
         return;
     }
-    float *right = cut_side(response, route->sides[1], split);
+    float *right = late_cut_side(response, route->sides[1], split);
     (left && right ? add_pair : add_sides)(late, route->input, (const float *[]){left, right});
     free(left);
     free(right);
 }
 
-/// The filter in cut_side() rings into a late part that has nothing of its own.
-static bool has_late_part(const Response *response, size_t split) {
+// The filter in late_cut_side() rings into a late part that has nothing of its own.
+bool late_exists(const Response *response, size_t split) {
+    if (response->frames <= split + to_frames(SPLIT_FADE_S, response->rate))
+        return false;
     double energy = 0;
-    for (size_t c = 0; c < COUNT(response->channels) && response->channels[c]; c++)
+    for (size_t c = 0; c < response_channel_count(response); c++)
         energy += energy_of(response->channels[c] + split, response->frames - split);
     return energy > NEGLIGIBLE;
 }
 
 Late late_split(const Response *response, size_t split) {
     Late late = {.rate = response->rate, .top_hz = response->top_hz};
-    if (response->frames <= split + to_frames(SPLIT_FADE_S, late.rate) || !has_late_part(response, split))
+    if (!late_exists(response, split))
         return late;
     late.frames = response->frames - split;
     for (size_t r = 0; r < response->route_count; r++)

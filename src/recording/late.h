@@ -4,6 +4,9 @@
 
 #include "recording/response.h"
 
+#define LATE_FADE_S 0.01
+#define LATE_STEADYING_S 0.1
+
 typedef struct {
     Input input;
     double outputs[CHANNELS];
@@ -22,6 +25,16 @@ typedef struct {
 /// A route with two sides becomes mid and side, which keeps their correlation in every band and at every time; or
 /// left and right, if they differ more than they correlate.
 Late late_split(const Response *response, size_t split);
+
+/// Whether anything follows the split.
+bool late_exists(const Response *response, size_t split);
+
+/// A copy of a side from the split on, or NULL for no side. A recording's slow drift would make a step at either end,
+/// and that a click in every band, so the drift is filtered out and the end is faded.
+float *late_cut_side(const Response *response, const float *side, size_t split);
+
+/// Takes the drift out of a signal from frame `from` on, gradually over LATE_STEADYING_S, and shifts no phase.
+void late_steady(float *samples, size_t frames, size_t from, double rate);
 
 /// Fades out the end of a signal that is to be analysed, since a cut would click in every band.
 void late_fade_end(float *samples, size_t frames, double rate);

@@ -13,6 +13,7 @@ typedef struct {
     double slope_db; ///< per frame from there on; negative
 } Floor;
 
-/// A floor is a long level stretch, well after the response as a whole has decayed, that nothing louder follows. So
-/// the plateau of a gate, a rising tail and the lull before an echo are none.
+/// A floor is a long level stretch, well after the response as a whole has decayed, that nothing louder follows but a
+/// sweep's faint distortion. So a slow decay, the plateau of a gate, a rising tail and the lull before an echo are
+/// none.
 void floors_find(const PowerGrid *grid, Floor floors[MAX_BANDS]);

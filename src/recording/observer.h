@@ -3,6 +3,9 @@
 
 #include "base/error.h"
 
+#include <stdarg.h>
+#include <stdio.h>
+
 typedef struct {
     /// Told how much is done, from 0 to 1. Returns false to have the work dropped. May be NULL.
     bool (*progress)(void *context, double done);
@@ -26,7 +29,13 @@ static inline bool observer_carry_on(const Observer *observer, double done) {
     return !observer->progress || observer->progress(observer->context, observer_part(observer, done, 1).from);
 }
 
-static inline void observer_warn(const Observer *observer, const Error *warning) {
+PRINTF_LIKE(2) static inline void observer_warn(const Observer *observer, const char *format, ...) {
+    Error warning;
+    va_list values;
+    va_start(values, format);
+    vsnprintf(warning.text, sizeof warning.text, format, values);
+    va_end(values);
+    text_make_printable(warning.text);
     if (observer->warn)
-        observer->warn(observer->context, warning->text);
+        observer->warn(observer->context, warning.text);
 }

@@ -108,17 +108,35 @@ static double block_peak(const Survey *survey, size_t block, size_t channel_coun
     return peak; // halved, so that the largest doubles do not overflow
 }
 
-/// The frame to start reading at.
-static size_t find_start(Survey *survey, const Recording *recording) {
-    const size_t first = (survey->first_change - 1) / BLOCK;
+static void find_levels(Survey *survey, const Recording *recording) {
     for (size_t c = 0; c < recording->channel_count; c++)
         survey->offsets[c] = find_offset(survey, c);
-    for (size_t block = first; block <= survey->last_change / BLOCK; block++)
+    for (size_t block = (survey->first_change - 1) / BLOCK; block <= survey->last_change / BLOCK; block++)
         survey->peak = fmax(survey->peak, block_peak(survey, block, recording->channel_count));
-    size_t onset = first;
-    while (block_peak(survey, onset, recording->channel_count) < 0.1 * survey->peak)
-        onset++;
-    return onset * BLOCK - smaller(onset * BLOCK, to_frames(LEAD_S, recording->rate));
+}
+
+/// The first frame of the first block that has `share` of the peak.
+static size_t first_reaching(const Survey *survey, const Recording *recording, double share) {
+    size_t block = (survey->first_change - 1) / BLOCK;
+    while (block_peak(survey, block, recording->channel_count) < share * survey->peak)
+        block++;
+    return block * BLOCK;
+}
+
+/// Sets how many frames to keep, and returns the first. A swell starts long before it is loud, and a response may
+/// come long after its ghost.
+static size_t choose_frames(Recording *recording, const Survey *survey, double start_ms, double longest_s) {
+    const size_t longest = to_frames(longest_s, recording->rate), loud = first_reaching(survey, recording, 0.1);
+    size_t earliest = larger(survey->first_change - 1, loud - smaller(loud, longest));
+    size_t latest = smaller(first_reaching(survey, recording, 0.5), loud + longest) + BLOCK;
+    if (start_ms >= 0)
+        earliest = latest = to_frames(start_ms / 1000, recording->rate);
+    const bool ends_in_sound = survey->last_change + 1 == survey->frames;
+    const size_t end = smaller(ends_in_sound ? survey->frames : survey->last_change, latest + longest);
+    const size_t first = earliest - smaller(earliest, to_frames(LEAD_S, recording->rate));
+    recording->frames = earliest < end ? end - first : 0;
+    recording->offset_s = (double)first / recording->rate;
+    return first;
 }
 
 static bool keep_samples(Recording *recording, const Survey *survey, size_t start, const char *path, Error *error) {
@@ -144,19 +162,21 @@ static bool keep_samples(Recording *recording, const Survey *survey, size_t star
     return (end > 0 && at >= end) || FAIL(error, "%s: changed while it was read", path);
 }
 
-bool recording_read(Recording *recording, const char *path, double longest_s, const Observer *observer, Error *error) {
+bool recording_read(Recording *recording, const RoomSettings *room, double longest_s, const Observer *observer,
+                    Error *error) {
     *recording = (Recording){0};
+    const char *path = room->source;
     Survey survey = {.first_change = SIZE_MAX};
     bool good = survey_file(&survey, recording, path, observer, error);
-    const size_t start = good && survey.last_change > 0 ? find_start(&survey, recording) : 0;
+    if (good && survey.last_change > 0)
+        find_levels(&survey, recording);
     if (good && !(survey.peak > 0))
         good = FAIL(error, "%s: is silent", path);
-    if (good) {
-        const bool ends_in_sound = survey.last_change + 1 == survey.frames;
-        const size_t end = ends_in_sound ? survey.frames : survey.last_change;
-        recording->frames = smaller(end - start, to_frames(LEAD_S + longest_s, recording->rate) + BLOCK);
-        good = keep_samples(recording, &survey, start, path, error);
-    }
+    const size_t first = good ? choose_frames(recording, &survey, room->start_ms, longest_s) : 0;
+    if (good && recording->frames == 0)
+        good = FAIL(error, "%s: start = %g is past its last sound, at %.0f ms", path, room->start_ms,
+                    1000 * (double)survey.last_change / recording->rate);
+    good = good && keep_samples(recording, &survey, first, path, error);
     free(survey.ranges);
     if (!good)
         recording_free(recording);

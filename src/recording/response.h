@@ -13,7 +13,9 @@ typedef struct {
 
 typedef struct {
     double rate;
-    double top_hz; ///< the file holds nothing above this
+    double top_hz;   ///< the file holds nothing above this
+    double lead_s;   ///< until its first sample within 20 dB of the peak
+    double direct_s; ///< until its direct sound is over; 0 if it has none, or nothing else
     size_t frames;
     size_t route_count;
     Route routes[CHANNELS];
@@ -21,5 +23,13 @@ typedef struct {
 } Response;
 
 bool response_read(Response *response, const RoomSettings *room, double rate, const Observer *observer, Error *error);
+
+/// The time from the response's start to its modelled tail. `split_ms` counts from the end of the lead, if that fits.
+double response_split_s(const Response *response, double split_ms);
+
+/// A copy that is `frames` long: cut, or filled up with silence.
+Response response_copy(const Response *response, size_t frames);
+
+size_t response_channel_count(const Response *response);
 
 void response_free(Response *response);

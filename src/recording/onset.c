@@ -1,0 +1,168 @@
+#include "recording/onset.h"
+
+#include "base/memory.h"
+#include "dsp/statistics.h"
+#include "dsp/units.h"
+#include "model/model.h"
+
+#include <stdlib.h>
+
+/// Of the peak: a loud sample, and one that is next to nothing.
+static const double LOUD = 0.1, FAINT = 0.001;
+
+/// Pre-ringing, or the way between two microphones, takes no longer than this.
+static const double REACH_S = 0.02;
+
+/// What comes before and after a moment is compared over this time.
+static const double SIDE_S = 0.05;
+
+static size_t frames_of(const Channels *sound, double seconds) {
+    return to_frames(seconds, sound->rate);
+}
+
+/// The frame `seconds` before `frame`, or 0.
+static size_t before(const Channels *sound, size_t frame, double seconds) {
+    return frame - smaller(frame, frames_of(sound, seconds));
+}
+
+static double energy_between(const Channels *sound, size_t from, size_t to) {
+    to = smaller(to, sound->frames);
+    double energy = 0;
+    for (size_t c = 0; c < sound->count && from < to; c++)
+        energy += energy_of(sound->channels[c] + from, to - from);
+    return energy;
+}
+
+static double peak_between(const Channels *sound, size_t from, size_t to) {
+    float peak = 0;
+    for (size_t c = 0; c < sound->count; c++)
+        for (size_t n = from; n < smaller(to, sound->frames); n++)
+            peak = fmaxf(peak, fabsf(sound->channels[c][n]));
+    return peak;
+}
+
+/// There must be such a frame.
+static size_t first_reaching(const Channels *sound, size_t from, double level) {
+    while (peak_between(sound, from, from + 1) < level)
+        from++;
+    return from;
+}
+
+/// Whether the sound that arrives at `frame` is a click, well above what follows it.
+static bool stands_out(const Channels *sound, size_t frame) {
+    const double click_s = 0.001, margin_db = 8;
+    const size_t after = frame + frames_of(sound, DIRECT_S);
+    const double click = energy_between(sound, frame, frame + frames_of(sound, click_s)) / click_s;
+    return click > db_to_power(margin_db) * energy_between(sound, after, after + frames_of(sound, REACH_S)) / REACH_S;
+}
+
+/// When the direct sound has reached every microphone. What one hears before it is at least 10 dB weaker.
+static size_t last_arrival(const Channels *sound, size_t loud) {
+    const double rise_s = 0.0015, least_peak = 0.03, most_before = 0.32;
+    size_t last = loud;
+    for (size_t c = 0; c < sound->count; c++) {
+        const Channels one = {sound->rate, sound->frames, 1, &sound->channels[c]};
+        const double peak = peak_between(&one, loud, loud + frames_of(sound, REACH_S));
+        const size_t arrival = first_reaching(&one, loud, peak / 2);
+        if (peak > least_peak && stands_out(&one, arrival) &&
+            peak_between(&one, loud, before(sound, arrival, rise_s)) < most_before * peak)
+            last = larger(last, arrival);
+    }
+    return last;
+}
+
+/// Whether all that follows the direct sound is its own ringing. A close microphone in a room also hears little
+/// else, but that little lasts.
+static bool is_compact(const Channels *sound, const Onset *onset) {
+    const double ringing_s = 0.03, below_all_db = 25, below_rest_db = 15, nothing_db = 60;
+    const double all = energy_between(sound, before(sound, onset->loud, ringing_s), sound->frames);
+    const double rest = energy_between(sound, onset->direct_end, sound->frames);
+    const double beyond = energy_between(sound, onset->loud + frames_of(sound, ringing_s), sound->frames) +
+                          energy_between(sound, 0, before(sound, onset->loud, ringing_s));
+    return beyond < all * db_to_power(-nothing_db) ||
+           (beyond < all * db_to_power(-below_all_db) && beyond < rest * db_to_power(-below_rest_db));
+}
+
+/// The frame after the last one before `end` at which `levels` is below `level`, or 0.
+static size_t last_rise_above(const float *levels, size_t end, double level) {
+    while (end > 0 && (double)levels[end - 1] >= level)
+        end--;
+    return end;
+}
+
+/// Follows the sound back from `loud`, until it is 60 dB down or sinks into steady noise.
+static size_t foot_of(const Channels *sound, size_t loud) {
+    const double step_s = 0.005, smoothing = 5;
+    const size_t step = frames_of(sound, step_s), count = pieces(sound->frames, step), end = loud / step;
+    float *levels = NEW(float, count), top = 0, lowest = HUGE_VALF;
+    for (size_t i = 0; i < count; i++)
+        levels[i] = (float)energy_between(sound, i * step, (i + 1) * step);
+    smooth(levels, count, smoothing);
+    for (size_t i = 0; i < count; i++)
+        top = fmaxf(top, levels[i]);
+    const size_t first = last_rise_above(levels, end, square(FAINT) * (double)top);
+    for (size_t i = first; i < end; i++)
+        lowest = fminf(lowest, levels[i]);
+    // A swell takes as long for its first 6 dB as for its next, and noise far longer.
+    const size_t clear = larger(last_rise_above(levels, end, 4 * (double)lowest), first);
+    const size_t clearer = larger(last_rise_above(levels, end, 16 * (double)lowest), clear);
+    free(levels);
+    return step * (clear - first > 2 * (clearer - clear) ? clear : first);
+}
+
+/// Where the swell that leads to `loud` starts; `loud` itself if there is none.
+static size_t swell_start(const Channels *sound, size_t loud) {
+    const double shortest_s = 0.03, guard_s = 0.003, most_jump_db = 10, least_rise_db = 5;
+    const size_t edge = before(sound, loud, guard_s), after = loud + frames_of(sound, guard_s);
+    if (energy_between(sound, before(sound, edge, SIDE_S), edge) * db_to_power(most_jump_db) <=
+        energy_between(sound, after, after + frames_of(sound, SIDE_S)))
+        return loud;
+    const size_t foot = foot_of(sound, loud), middle = (foot + edge) / 2;
+    const bool rises =
+        energy_between(sound, middle, edge) > db_to_power(least_rise_db) * energy_between(sound, foot, middle);
+    return rises && foot + frames_of(sound, shortest_s) < loud ? foot : loud;
+}
+
+/// Looks for a leap out of a lull, to `level` or more, and far above all that came before. A sweep's distortion leaves
+/// a faint copy of the response there. A lone click is more likely a unit's dry sound, before its predelay.
+static void find_ghost(const Channels *sound, double level, Onset *onset) {
+    const double least_leap_db = 12, sure_gap_s = 0.1, doubtful_ratio = 2, sure_ratio = 4;
+    const size_t leap = first_reaching(sound, onset->loud, level), lull_end = before(sound, leap, REACH_S / 2);
+    const size_t leap_end = leap + frames_of(sound, SIDE_S), gap = leap - onset->loud;
+    if (gap <= frames_of(sound, REACH_S) ||
+        energy_between(sound, leap, leap_end) <
+            db_to_power(least_leap_db) * energy_between(sound, before(sound, lull_end, SIDE_S), lull_end))
+        return;
+    const double ratio = peak_between(sound, leap, leap_end) / peak_between(sound, onset->loud, lull_end);
+    const size_t click_end = onset->loud + frames_of(sound, DIRECT_S);
+    const bool is_click =
+        energy_between(sound, click_end, lull_end) < energy_between(sound, onset->loud, click_end) / 10;
+    const bool is_apart = !is_click && gap >= frames_of(sound, sure_gap_s);
+    const size_t arrival = first_reaching(sound, lull_end, LOUD);
+    if (is_apart && ratio >= sure_ratio)
+        *onset = (Onset){.kind = ONSET_GHOST_REMOVED, .start = arrival, .loud = arrival, .other = onset->loud};
+    else if (ratio >= doubtful_ratio && (is_apart || stands_out(sound, leap)))
+        *onset = (Onset){.kind = ONSET_DOUBTFUL, .start = onset->loud, .loud = onset->loud, .other = arrival};
+}
+
+Onset onset_find(const Channels *sound, bool keep_start) {
+    Onset onset = {.loud = first_reaching(sound, 0, LOUD)};
+    onset.start = keep_start ? 0 : onset.loud;
+    for (int quarters = 1; quarters <= 2 && !keep_start && onset.kind == ONSET_PLAIN; quarters++)
+        find_ghost(sound, quarters / 4.0, &onset);
+    onset.direct_end = last_arrival(sound, onset.loud) + frames_of(sound, DIRECT_S);
+    if (onset.kind != ONSET_PLAIN)
+        return onset;
+
+    size_t start = swell_start(sound, onset.loud);
+    if (is_compact(sound, &onset)) {
+        onset.kind = ONSET_COMPACT; // its first samples, however small, shape its spectrum
+        start = first_reaching(sound, before(sound, onset.loud, REACH_S), FAINT);
+    } else if (start < onset.loud) {
+        onset.kind = ONSET_SWELL;
+    }
+    onset.start = smaller(onset.start, start);
+    if (onset.kind != ONSET_PLAIN)
+        onset.direct_end = onset.start;
+    return onset;
+}

@@ -1,0 +1,32 @@
+// Where a response starts, which part of it is direct sound, and what is rubbish before it. The three differ for a
+// swell, spaced microphones, pre-ringing, a cabinet and a sweep's ghost.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef enum {
+    ONSET_PLAIN,
+    ONSET_SWELL,         ///< it rises out of silence, and has no direct sound
+    ONSET_COMPACT,       ///< it holds no room, as a cabinet or a filter, so none of it is set apart as direct
+    ONSET_GHOST_REMOVED, ///< a faint sound at `other` was left out
+    ONSET_DOUBTFUL,      ///< a much louder sound at `other` may be the true start
+} OnsetKind;
+
+/// Times are frames of the channels that were searched.
+typedef struct {
+    OnsetKind kind;
+    size_t start;      ///< the response's first frame
+    size_t loud;       ///< from there on, the first within 20 dB of the peak
+    size_t direct_end; ///< `start` if there is no direct sound
+    size_t other;
+} Onset;
+
+typedef struct {
+    double rate;
+    size_t frames, count;
+    float *const *channels;
+} Channels;
+
+/// The channels have a peak of 1. With `keep_start` the response starts at frame 0, whatever is there.
+Onset onset_find(const Channels *sound, bool keep_start);
