@@ -15,10 +15,12 @@ DecayReport decay_report(const Model *model, const ReverbSettings *reverb);
 typedef struct {
     Shape shape; ///< its model and settings stand in for the room's, and last as long as the draft
     PulseList lists[MAX_TAILS];
+    Model *stand_in; ///< NULL while the room itself serves
+    ReverbSettings reverb;
 } Draft;
 
 /// The room with `decay` applied. This is what a patch's loudness is judged by.
-Draft *draft_new(const Model *model, const ReverbSettings *reverb);
+Draft *draft_new(const Model *room, const ReverbSettings *reverb);
 
 /// Applies `decay_low` and `decay_high`, once. They keep the level at the start, so a longer band holds more energy:
 /// at most 1.5 times its multiplier as much. The early part keeps its length, and its place if it is reversed.
