@@ -95,6 +95,14 @@ TEST(a_wrong_line_is_named_and_changes_nothing) {
         {"[osc]\nallow = 10.0.0.0/33\n", "room.ini:2: allow"},
         {"[midi]\ncc120 = wet\n", "controllers end at cc119"},
         {"[midi]\ncc1 = source\n", "MIDI cannot set source"},
+        {"[midi]\nnote128 = tap\n", "notes end at note127"},
+        {"[midi]\nnote1 = tap\ncc1 = tap\nNote01 = panic\n", "room.ini:4: \"note01\" is repeated"},
+        {"[midi]\nnote36 = toggle wet\n", "room.ini:2: note36: toggle is for switches, and wet is a number"},
+        {"[midi]\ncc1 = toggle tap\n", "or \"each tap\""},
+        {"[midi]\ncc1 = each freeze\n", "each is for actions"},
+        {"[midi]\ncc1 = toggle\n", "a word is missing"},
+        {"[midi]\ncc1 = each next_presett\n", "did you mean \"next_preset\"?"},
+        {"[reverb]\ndecay = 0.05\n", "decay: takes 0.1 to 30 s, or room"},
     };
     for (size_t i = 0; i < COUNT(faults); i++) {
         Settings settings = settings_with("wet=-3");
@@ -205,12 +213,14 @@ TEST(an_ini_file_of_format_1_opens_whole) {
     Settings read = settings_with("");
     Error error;
     require(ini_load(SOURCE_DIR "/tests/samples/rig-v1.ini", &read, &error), "%s", error.text);
-    const Settings wanted = settings_with(
-        "name=snare; server=stage; inputs=a:1, a:2; outputs=b:1; listen=::1; port=9100; reply_port=0;"
-        "allow=127.0.0.1, ::1; rooms=/srv/rooms; presets=/srv/presets; channel=10; cc21=gate_time; cc80=tap");
+    const Settings wanted =
+        settings_with("name=snare; server=stage; inputs=a:1, a:2; outputs=b:1; listen=::1; port=9100; reply_port=0;"
+                      "allow=127.0.0.1, ::1; rooms=/srv/rooms; presets=/srv/presets; channel=10");
     for (SectionId section = SECTION_JACK; section <= SECTION_MIDI; section++)
         assert_true(section_equal(section, &wanted, &read));
-    assert_memory_equal(read.midi.controllers, wanted.midi.controllers, sizeof read.midi.controllers);
+    const MidiMapping *mapped = read.midi.controllers;
+    assert_true(mapped[21].kind == MAPPING_KEY && mapped[21].key == setting_find("gate_time"));
+    assert_true(mapped[80].kind == MAPPING_PRESS && mapped[80].action == ACTION_TAP);
 }
 
 TEST(a_save_that_runs_out_of_room_leaves_the_old_file_whole) {

@@ -1,8 +1,23 @@
-// What MIDI messages do: mapped controllers, program changes and clock.
+// What MIDI messages do: mapped controllers and notes, program changes and clock.
 #pragma once
 
 #include "desk/desk.h"
+#include "jack/midi_pedal.h"
 #include "jack/midi_queue.h"
 
-/// `clocks` keeps the clock's past between calls. On failure nothing has changed.
+/// What must be remembered between messages. Zeroed, none has come.
+typedef struct {
+    Pedal pedals[MIDI_CHANNELS][MIDI_CONTROLLERS];
+    BeatMarks clocks;
+    double clock_runs_until; ///< by clock_now()
+    bool transport_leads;
+} Midi;
+
+/// On failure nothing has changed on the desk.
+bool midi_take(Midi *midi, Desk *desk, const MidiEvent *event, Error *error);
+
+/// Passes on the transport's tempo, which is 0 if it has none. A stopped transport gives way to a running clock.
+void midi_follow_transport(Midi *midi, Desk *desk, double tempo, bool is_rolling);
+
+/// To be removed once the daemon calls midi_take().
 bool midi_dispatch(Desk *desk, BeatMarks *clocks, const MidiEvent *event, Error *error);

@@ -8,13 +8,22 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { MIDI_QUEUE_SIZE = 2048, MIDI_CONTROL_CHANGE = 0xb0, MIDI_PROGRAM_CHANGE = 0xc0, MIDI_CLOCK = 0xf8 };
+enum { MIDI_QUEUE_SIZE = 2048 };
+
+enum {
+    MIDI_NOTE_OFF = 0x80,
+    MIDI_NOTE_ON = 0x90,
+    MIDI_CONTROL_CHANGE = 0xb0,
+    MIDI_PROGRAM_CHANGE = 0xc0,
+    MIDI_CLOCK = 0xf8
+};
 
 /// The bytes in a message that starts with `status`, or 0 if dvnd has no use for it.
 static inline size_t midi_message_size(uint8_t status) {
-    if ((status & 0xf0) == MIDI_CONTROL_CHANGE)
+    const unsigned kind = status & 0xf0U;
+    if (kind == MIDI_NOTE_OFF || kind == MIDI_NOTE_ON || kind == MIDI_CONTROL_CHANGE)
         return 3;
-    return (status & 0xf0) == MIDI_PROGRAM_CHANGE ? 2 : status == MIDI_CLOCK;
+    return kind == MIDI_PROGRAM_CHANGE ? 2 : status == MIDI_CLOCK;
 }
 
 typedef struct {

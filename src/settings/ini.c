@@ -3,53 +3,32 @@
 #include "base/file.h"
 #include "base/path.h"
 #include "settings/ini_syntax.h"
+#include "settings/midi_map.h"
 #include "settings/value.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
-const Setting pedal_actions[PEDAL_COUNT] = {
-    [PEDAL_TAP] = {.key = "tap", .type = TYPE_ACTION},
-    [PEDAL_PANIC] = {.key = "panic", .type = TYPE_ACTION},
-    [PEDAL_NEXT_PRESET] = {.key = "next_preset", .type = TYPE_ACTION},
-    [PEDAL_PREVIOUS_PRESET] = {.key = "previous_preset", .type = TYPE_ACTION},
-};
-
-/// A key: one of the table's, or a MIDI controller's "ccN".
+/// A key: one of the table's, or "ccN" or "noteN".
 typedef struct {
-    const Setting *setting; ///< NULL for a controller
-    size_t controller;
+    const Setting *setting; ///< NULL for those two
+    size_t midi_source;
 } Key;
 
 static bool find_key(const char *name, const char *section, Key *key, Error *error) {
     *key = (Key){.setting = setting_find(name)};
     if (key->setting)
         return true;
-    if (strncasecmp(name, "cc", 2) != 0 || name[2] == '\0' || name[2 + strspn(name + 2, "0123456789")] != '\0')
-        return FAIL(error, "no key \"%s\"%s%s%s; did you mean \"%s\"?", name, *section ? " in [" : "", section,
-                    *section ? "]" : "", setting_nearest(name));
-    key->controller = strtoul(name + 2, NULL, 10);
-    return key->controller < MIDI_CONTROLLERS || FAIL(error, "%s: controllers end at cc%d", name, MIDI_CONTROLLERS - 1);
-}
-
-static bool map_controller(size_t number, const char *target, MidiSettings *midi, Error *error) {
-    const Setting *mapped = setting_find(target);
-    if (mapped && !setting_is_fader(mapped))
-        return FAIL(error, "cc%zu: MIDI cannot set %s, only the numbers and switches of [reverb]", number, target);
-    for (size_t i = 0; i < PEDAL_COUNT; i++)
-        if (strcasecmp(target, pedal_actions[i].key) == 0)
-            mapped = &pedal_actions[i];
-    if (!mapped && strcasecmp(target, "none") != 0)
-        return FAIL(error, "cc%zu: no key \"%s\"; did you mean \"%s\"?", number, target, setting_nearest(target));
-    midi->controllers[number] = mapped;
-    return true;
+    if (midi_map_is_key(name))
+        return midi_map_find(name, &key->midi_source, error);
+    return FAIL(error, "no key \"%s\"%s%s%s; did you mean \"%s\"?", name, *section ? " in [" : "", section,
+                *section ? "]" : "", setting_nearest(name));
 }
 
 /// Sets a key. A relative path is taken to be in `folder`.
 static bool assign(Key key, const char *value, const char *folder, Settings *settings, Error *error) {
     if (!key.setting)
-        return map_controller(key.controller, value, &settings->midi, error);
+        return midi_map_set(&settings->midi, key.midi_source, value, error);
     if (!setting_parse(key.setting, value, settings, error))
         return false;
     char *field = setting_field(key.setting, settings);
@@ -61,7 +40,7 @@ static bool assign(Key key, const char *value, const char *folder, Settings *set
 typedef struct {
     Settings settings;
     char folder[TEXT_SIZE];
-    size_t set_on_line[MAX_SETTINGS + MIDI_CONTROLLERS];
+    size_t set_on_line[MAX_SETTINGS + MIDI_SOURCES];
 } Reading;
 
 static bool check_section(const char *name, Error *error) {
@@ -84,7 +63,7 @@ static bool take_entry(void *context, const IniEntry *entry, Error *error) {
         return FAIL(error, "\"%s\" belongs in [%s], not in [%s]", entry->key, home, entry->section);
 
     size_t *line =
-        &reading->set_on_line[key.setting ? (size_t)(key.setting - setting_table) : MAX_SETTINGS + key.controller];
+        &reading->set_on_line[key.setting ? (size_t)(key.setting - setting_table) : MAX_SETTINGS + key.midi_source];
     if (*line > 0)
         return FAIL(error, "\"%s\" is repeated; it was set on line %zu", entry->key, *line);
     *line = entry->line;

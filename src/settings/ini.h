@@ -3,10 +3,6 @@
 
 #include "settings/settings.h"
 
-/// What a MIDI controller can set off, beside the [reverb] keys.
-typedef enum { PEDAL_TAP, PEDAL_PANIC, PEDAL_NEXT_PRESET, PEDAL_PREVIOUS_PRESET, PEDAL_COUNT } Pedal;
-extern const Setting pedal_actions[PEDAL_COUNT];
-
 enum { MAX_INI_BYTES = 256 * 1024 };
 
 /// Applies the text of the INI file at `path`, to which its own paths are relative. On failure nothing changes.

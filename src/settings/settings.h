@@ -6,7 +6,7 @@
 
 #include <stdint.h>
 
-enum { MAX_BREAKPOINTS = 32, MIDI_CONTROLLERS = 120 };
+enum { MAX_BREAKPOINTS = 32, MIDI_CHANNELS = 16, MIDI_CONTROLLERS = 120, MIDI_NOTES = 128 };
 
 /// A level at or below this is off.
 #define OFF_DB (-90.0)
@@ -103,9 +103,26 @@ typedef struct {
 
 typedef struct Setting Setting;
 
+typedef enum { ACTION_TAP, ACTION_PANIC, ACTION_AUDITION, ACTION_NEXT_PRESET, ACTION_PREVIOUS_PRESET } MidiAction;
+
+typedef enum {
+    MAPPING_NONE,
+    MAPPING_KEY,    ///< the key follows the value
+    MAPPING_TOGGLE, ///< a press flips the key
+    MAPPING_PRESS,  ///< a press sets the action off
+    MAPPING_EACH,   ///< so does a release
+} MappingKind;
+
+/// What a controller or a note does.
 typedef struct {
-    uint32_t channel;                             ///< 1 to 16, or 0 for any
-    const Setting *controllers[MIDI_CONTROLLERS]; ///< a [reverb] key, a pedal action, or NULL
+    MappingKind kind;
+    MidiAction action;
+    const Setting *key; ///< of [reverb]
+} MidiMapping;
+
+typedef struct {
+    uint32_t channel; ///< 1 to 16, or 0 for any
+    MidiMapping controllers[MIDI_CONTROLLERS], notes[MIDI_NOTES];
 } MidiSettings;
 
 typedef struct {
@@ -141,7 +158,6 @@ typedef enum {
     TYPE_PATH,
     TYPE_ADDRESS,
     TYPE_NETWORKS,
-    TYPE_ACTION, ///< no value: something that a MIDI controller can set off
 } SettingType;
 
 /// How a fader's travel from 0 to 1 is spread over the range.
