@@ -54,7 +54,7 @@ def add_network(canvas: Canvas, table: Table) -> None:
 
 def label(box: Box, text: str, receiver: str, size: int, colour: Colour) -> str:
     """Labels start at their left, so one whose text is known is moved in to centre it."""
-    letters = NAME_LETTERS if "/preset/" in receiver else len(text)
+    letters = NAME_LETTERS if "/text/preset/" in receiver else len(text)
     inset = max(0, round((box.w - 0.6 * size * letters) / 2)) if text else 0
     shown = text.replace(" ", r"\ ") or "empty"
     return (f"#X obj {box.x} {box.y} cnv 1 {box.w} {box.h} empty {receiver} {shown} {inset} {box.h // 2} 0 {size} "

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from pathlib import Path
 
 from table import Setting, Table
 
@@ -9,6 +10,7 @@ WIDTH, HEIGHT, TAB_HEIGHT, GAP = 1024, 712, 56, 12
 ACROSS, DOWN = 3, 2  # how the pages are tiled where one window shows them all
 TILE_SCALE = 0.46  # ... so that this window fits a laptop's screen
 PRESET_BUTTONS, FACTORY_PRESETS = 16, 8
+PRESET_FOLDER = Path(__file__).resolve().parents[2] / "conf/presets"
 
 Colour = tuple[int, int, int]
 BACKGROUND: Colour = (10, 10, 12)
@@ -80,7 +82,7 @@ class Page:
         """Its caption stands below it, where a finger does not hide it."""
         face, caption = box.rows(box.h - 28, 28, gap=2)
         self.controls.append(Control(Kind.BUTTON, face, colour, address, number=number))
-        named = address == "/dvnd/preset/load"
+        named = address == "/dvnd/preset/load" and number in range(PRESET_BUTTONS)
         self.label(caption, text, f"/dvnd/text/preset/{number}" if named else "")
 
     def key(self, box: Box, setting: Setting, colour: Colour = AMBER) -> None:
@@ -188,9 +190,12 @@ def room_page(left: Table) -> Page:
 
 def presets_page(left: Table) -> Page:
     page, body = new_page("Presets")
-    *rows, stores = body.rows(1, 1, 1, 1, 0.7)
+    *rows, more, stores = body.rows(1, 1, 1, 1, 1, 0.9)
     for number, box in enumerate(box for row in rows for box in row.columns(1, 1, 1, 1)):
         page.button(box, str(number), "/dvnd/preset/load", number=number)
+    numbered = sorted(path.stem.split("-", 1) for path in PRESET_FOLDER.glob("[0-9]*.ini"))
+    for (digits, name), box in zip(numbered, more.columns(*[1] * len(numbered))):
+        page.button(box, name, "/dvnd/preset/load", GREEN, int(digits))
     *saves, spillover = stores.columns(*[1] * (PRESET_BUTTONS - FACTORY_PRESETS), 1.3)
     page.key(spillover, left.pop("spillover"))
     for number, box in enumerate(saves, FACTORY_PRESETS):
