@@ -3,13 +3,17 @@
 #include "base/memory.h"
 #include "base/path.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+static const char DRAFT_PREFIX[] = ".dvnd-", DRAFT_SUFFIX[] = ".part";
 
 static bool check_regular(const char *path, const struct stat *status, Error *error) {
     return S_ISREG(status->st_mode) ||
@@ -68,7 +72,7 @@ bool draft_open(Draft *draft, const char *path, Error *error) {
         return cannot_write(path, ENAMETOOLONG, error);
     char folder[TEXT_SIZE];
     path_folder(folder, path);
-    text_format(draft->temporary, sizeof draft->temporary, "%s/.dvnd-%d.part", folder, gettid());
+    text_format(draft->temporary, sizeof draft->temporary, "%s/%s%d%s", folder, DRAFT_PREFIX, gettid(), DRAFT_SUFFIX);
     unlink(draft->temporary); // only a killed writer that had our thread's number can have left it
     draft->descriptor = open(draft->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (draft->descriptor < 0)
@@ -89,11 +93,37 @@ static bool abandon(Draft *draft, Error *error) {
     return cannot_write(draft->path, cause, error);
 }
 
+/// Without this, a power cut could undo a rename for half a minute after it.
+static void flush_folder_of(const char *path) {
+    char folder[TEXT_SIZE];
+    path_folder(folder, path);
+    const int descriptor = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (descriptor >= 0) {
+        fsync(descriptor);
+        close(descriptor);
+    }
+}
+
 bool draft_commit(Draft *draft, Error *error) {
     if (fsync(draft->descriptor) != 0 || rename(draft->temporary, draft->path) != 0)
         return abandon(draft, error);
     close(draft->descriptor);
+    flush_folder_of(draft->path);
     return true;
+}
+
+void drafts_sweep(const char *folder) {
+    DIR *entries = opendir(folder);
+    if (!entries)
+        return;
+    for (const struct dirent *entry = NULL; (entry = readdir(entries));) {
+        const char *digits = text_after(entry->d_name, DRAFT_PREFIX);
+        char *end = NULL;
+        const pid_t writer = digits ? (pid_t)strtol(digits, &end, 10) : 0;
+        if (writer > 0 && strcmp(end, DRAFT_SUFFIX) == 0 && kill(writer, 0) != 0 && errno == ESRCH)
+            unlinkat(dirfd(entries), entry->d_name, 0);
+    }
+    closedir(entries);
 }
 
 bool file_write(const char *path, const void *bytes, size_t size, Error *error) {

@@ -25,5 +25,8 @@ bool draft_commit(Draft *draft, Error *error);
 
 void draft_discard(Draft *draft);
 
+/// Removes the drafts in `folder` whose writers were killed.
+void drafts_sweep(const char *folder);
+
 /// Replaces `path` with `bytes` by way of a draft.
 bool file_write(const char *path, const void *bytes, size_t size, Error *error);

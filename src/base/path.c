@@ -50,12 +50,18 @@ bool path_is_inside(const char *real, const char *folder) {
     return rest && (*rest == '/' || strcmp(root, "/") == 0);
 }
 
+static bool place_in_xdg(char *out, const char *variable, const char *usual, const char *name) {
+    const char *named = getenv(variable);
+    return named && *named == '/' ? text_format(out, TEXT_SIZE, "%s/dvnd/%s", named, name)
+                                  : text_format(out, TEXT_SIZE, "%s/%s/dvnd/%s", home(), usual, name);
+}
+
 void path_in_data_home(char *out, const char *name) {
-    const char *data = getenv("XDG_DATA_HOME");
-    if (data && *data == '/')
-        text_format(out, TEXT_SIZE, "%s/dvnd/%s", data, name);
-    else
-        text_format(out, TEXT_SIZE, "%s/.local/share/dvnd/%s", home(), name);
+    place_in_xdg(out, "XDG_DATA_HOME", ".local/share", name);
+}
+
+bool path_in_state_home(char *out, const char *name) {
+    return place_in_xdg(out, "XDG_STATE_HOME", ".local/state", name);
 }
 
 bool path_make_folders(const char *folder, Error *error) {

@@ -21,5 +21,8 @@ bool path_is_inside(const char *real, const char *folder);
 /// `name` in dvnd's part of the user's XDG data folder.
 void path_in_data_home(char *out, const char *name);
 
+/// The same in the XDG state folder. Returns false if that is too long.
+bool path_in_state_home(char *out, const char *name);
+
 /// Makes `folder` and those above it, where they are missing.
 bool path_make_folders(const char *folder, Error *error);

@@ -1,4 +1,4 @@
-// The control thread: it waits for OSC, MIDI, signals and fitted rooms, and passes them to the desk.
+// The control thread: it waits for OSC, MIDI, signals and the other threads' results, and passes them to the desk.
 #include "daemon/daemon.h"
 
 #include "base/log.h"
@@ -25,7 +25,9 @@ enum { LEAVING_LIMIT_S = 5 };
 
 typedef struct {
     const SettingsSource *source;
-    Settings rig; ///< what the socket and the session were given
+    const Settings *first; ///< as they were at the start
+    Settings rig;          ///< what the socket and the session were given
+    uint64_t rereads;
     int signals;
     bool stopping;
     Wakeup wakeup;
@@ -54,19 +56,17 @@ static void report(Daemon *daemon, const Error *error) {
 }
 
 static void reread(Daemon *daemon) {
-    Settings settings;
     Error error;
-    if (!settings_load(daemon->source, &settings, &error)) {
-        error_locate(&error, "nothing has changed");
+    if (!desk_reread(daemon->desk, &error))
         report(daemon, &error);
-        return;
-    }
-    static const char *const fixed[] = {"name", "server", "listen", "port"};
-    for (size_t i = 0; i < COUNT(fixed); i++)
-        if (!setting_equal(setting_find(fixed[i]), &settings, &daemon->rig))
+}
+
+static void warn_of_fixed_keys(Daemon *daemon) {
+    static const char *const fixed[] = {"name", "server", "listen", "port", "web_port", "announce"};
+    for (size_t i = 0; daemon->rereads != daemon->desk->rereads && i < COUNT(fixed); i++)
+        if (!setting_equal(setting_find(fixed[i]), &daemon->desk->now.settings, daemon->first))
             log_line(LOG_AS_WARNING, "a new %s takes effect when dvnd is restarted", fixed[i]);
-    log_line(LOG_AS_INFO, "read the settings again");
-    desk_reread(daemon->desk, &settings);
+    daemon->rereads = daemon->desk->rereads;
 }
 
 static void take_signals(Daemon *daemon) {
@@ -114,7 +114,10 @@ static void follow_server(Daemon *daemon) {
     const double tempo = atomic_load_explicit(&audio->transport_tempo, memory_order_relaxed);
     if (tempo > 0)
         desk_follow_tempo(daemon->desk, tempo);
+}
 
+static void follow_settings(Daemon *daemon) {
+    warn_of_fixed_keys(daemon);
     if (!section_equal(SECTION_JACK, &daemon->desk->now.settings, &daemon->rig)) {
         daemon->rig.jack = daemon->desk->now.settings.jack;
         session_rewire(daemon->session, &daemon->rig.jack);
@@ -131,14 +134,15 @@ static double serve(Daemon *daemon) {
     desk_commit(daemon->desk);
 
     Feedback *feedback = &daemon->osc->feedback;
-    feedback_update(feedback); // so that "fitting" is seen, however soon it is over
-    Error error;
-    if (!desk_collect(daemon->desk, &error))
-        report(daemon, &error);
-    else if (*error.text)
-        feedback_warning(feedback, &error);
-    desk_commit(daemon->desk);
+    for (Notice notice; desk_collect(daemon->desk, &notice);) {
+        desk_commit(daemon->desk);
+        feedback_notice(feedback, &notice);
+        feedback_update(feedback); // so that "fitting" is seen, however soon it is over
+    }
+    follow_settings(daemon);
 
+    if (daemon->desk->held_until > 0)
+        next_at = fmin(next_at, daemon->desk->held_until);
     if (feedback_update(feedback))
         next_at = fmin(next_at, feedback->due_at);
     if (daemon->desk->now.settings.reverb.tempo == 0)
@@ -151,8 +155,8 @@ static void announce(const Daemon *daemon) {
     char replies[64] = "the port that they came from";
     if (settings->osc.reply_port != 0)
         text_format(replies, sizeof replies, "port %u", settings->osc.reply_port);
-    log_line(LOG_AS_INFO, "playing %s as JACK client \"%s\" at %.0f Hz, on the %s kernel", settings->room.source,
-             settings->jack.name, daemon->rate, kernel_chosen()->name);
+    log_line(LOG_AS_INFO, "playing %s as JACK client \"%s\" at %.0f Hz, on the %s kernel",
+             daemon->desk->now.settings.room.source, settings->jack.name, daemon->rate, kernel_chosen()->name);
     log_line(LOG_AS_INFO, "listening for OSC on %s port %u (UDP); replies go to %s", settings->osc.listen,
              settings->osc.port, replies);
 }
@@ -171,12 +175,12 @@ static bool start(Daemon *daemon, Error *error) {
     daemon->rate = session_rate(daemon->session);
     if (!check_rate(daemon->rate, error))
         return false;
-    daemon->desk = desk_new(settings, daemon->rate, daemon->wakeup);
+    daemon->desk = desk_new(daemon->source, settings, daemon->rate, daemon->wakeup);
     while (!daemon->desk->model) {
         wait_for_work(daemon, IDLE_S);
         if (daemon->stopping)
             return true;
-        if (!desk_collect(daemon->desk, error))
+        if (!desk_collect_first(daemon->desk, error))
             return false;
     }
     desk_commit(daemon->desk);
@@ -189,8 +193,12 @@ static bool start(Daemon *daemon, Error *error) {
 }
 
 bool daemon_run(const SettingsSource *source, const Settings *settings, Error *error) {
-    Daemon daemon = {
-        .source = source, .rig = *settings, .signals = catch_signals(), .wakeup = wakeup_new(), .udp.descriptor = -1};
+    Daemon daemon = {.source = source,
+                     .first = settings,
+                     .rig = *settings,
+                     .signals = catch_signals(),
+                     .wakeup = wakeup_new(),
+                     .udp.descriptor = -1};
     const bool started = start(&daemon, error);
     while (started && !daemon.stopping)
         wait_for_work(&daemon, serve(&daemon));

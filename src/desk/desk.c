@@ -2,10 +2,12 @@
 
 #include "base/log.h"
 #include "base/memory.h"
+#include "desk/errands.h"
 #include "dsp/units.h"
 #include "model/convert.h"
 #include "settings/value.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -25,49 +27,31 @@ Settings desk_in_force(const Desk *desk) {
     return settings;
 }
 
-/// Has the presets' rooms fitted before they are asked for.
-static void prepare_presets(Desk *desk) {
-    const Listing *presets = library_presets(&desk->library);
-    Settings *found = NEW(Settings, MAX_PREPARED_ROOMS);
-    RoomSettings *rooms = NEW(RoomSettings, MAX_PREPARED_ROOMS);
-    size_t count = 0;
-    for (size_t i = 0; i < presets->count && count < MAX_PREPARED_ROOMS; i++) {
-        Error error;
-        if (!library_read_preset(&desk->library, presets->entries[i].name, &found[count], &error)) {
-            log_line(LOG_AS_WARNING, "a preset will not load: %s", error.text);
-            continue;
-        }
-        size_t same = 0;
-        while (!section_equal(SECTION_ROOM, &found[same], &found[count]))
-            same++;
-        rooms[count] = found[count].room;
-        count += same == count;
-    }
-    loader_prepare(desk->loader, rooms, count, desk->rate);
-    free(found);
-    free(rooms);
+const Listing *desk_list(const Desk *desk, Shelf shelf) {
+    return desk->lists[shelf];
 }
 
 /// Makes the newest pending state the present one. Takes over `model`.
 static void arrive(Desk *desk, Model *model) {
-    desk->is_recall |= model != desk->model || strcmp(desk->now.preset, desk_latest(desk)->preset) != 0;
     desk->now = *desk_latest(desk);
     desk->pending_count = 0;
     desk->loads_ended++;
     desk->unplayed = true;
+    desk->is_recall |= desk->now.is_recall;
+    desk->rereads += desk->now.rereads_ini;
     if (desk->model && desk->model != model)
         log_line(LOG_AS_INFO, "playing %s", desk->now.settings.room.source);
+    if (desk->now.rereads_ini || !desk->model)
+        errands_prepare(desk, desk->now.rereads_ini ? &desk->now.settings : NULL);
+    desk->now.is_recall = desk->now.rereads_ini = false;
     model_release(desk->model);
     desk->model = model;
-    if (desk->now.rereads_ini) {
-        desk->now.rereads_ini = false;
-        library_open(&desk->library, &desk->now.settings);
-        prepare_presets(desk);
-    }
 }
 
 static void pursue_newest(Desk *desk) {
-    Model *at_hand = loader_ask(desk->loader, &desk_latest(desk)->settings.room, desk->rate);
+    RoomKey key = desk_latest(desk)->room.key;
+    key.rate = desk->rate;
+    Model *at_hand = loader_ask(desk->loader, &key);
     if (at_hand)
         arrive(desk, at_hand);
 }
@@ -77,52 +61,136 @@ static void make_room_for_request(Desk *desk) {
         memmove(desk->pending, desk->pending + 1, --desk->pending_count * sizeof *desk->pending);
 }
 
-static void request(Desk *desk, const DeskState *state) {
+void desk_request(Desk *desk, const DeskState *state) {
     make_room_for_request(desk);
     desk->pending[desk->pending_count++] = *state;
-    library_name_room(&desk->library, state->settings.room.source, desk->cursors[SHELF_ROOMS]);
-    text_copy(desk->pending[desk->pending_count - 1].room, TEXT_SIZE, desk->cursors[SHELF_ROOMS]);
-    text_copy(desk->cursors[SHELF_PRESETS], TEXT_SIZE, state->preset);
     pursue_newest(desk);
 }
 
-Desk *desk_new(const Settings *settings, double rate, Wakeup loaded) {
+static KeptState state_to_keep(const DeskState *state) {
+    KeptState kept = {.settings = state->settings, .origin = state->origin};
+    text_copy(kept.preset, sizeof kept.preset, state->preset);
+    return kept;
+}
+
+static void give_up_resuming(Desk *desk, Error *cause) {
+    error_locate(cause, "cannot resume, so the sound is that of the settings");
+    log_line(LOG_AS_WARNING, "%s", cause->text);
+    desk_note_trouble(desk, cause);
+}
+
+/// Puts the kept sound before the INI file's, which stays beneath it as the one to fall back on.
+static void resume(Desk *desk) {
+    KeptState kept = state_to_keep(&desk->now);
+    char path[TEXT_SIZE];
+    Error error;
+    const bool has_path = state_path(kept.settings.jack.name, path, &error);
+    if (has_path && access(path, F_OK) != 0 && errno == ENOENT)
+        return;
+    const bool is_read = has_path && state_read(path, &kept, &error);
+    if (is_read && kept.origin != desk->now.origin) {
+        log_line(LOG_AS_INFO, "not resuming: the settings have been changed since the sound was kept");
+        return;
+    }
+    desk->spares_state = true; // its room may be on a drive that is back next time
+    if (!is_read || !clerk_admit_room(desk->clerk, &kept.settings.room, &error)) {
+        give_up_resuming(desk, &error);
+        return;
+    }
+    DeskState *state = &desk->pending[desk->pending_count++];
+    *state = (DeskState){.settings = kept.settings, .origin = kept.origin};
+    text_copy(state->preset, sizeof state->preset, kept.preset);
+    log_line(LOG_AS_INFO, "resuming the sound that was kept in %s", path);
+}
+
+Desk *desk_new(const SettingsSource *source, const Settings *settings, double rate, Wakeup news) {
     Desk *desk = NEW(Desk, 1);
-    desk->now.settings = *settings;
+    desk->now = (DeskState){.settings = *settings, .origin = state_origin(source)};
     desk->rate = rate;
-    desk->loader = loader_new(loaded);
-    library_open(&desk->library, settings);
-    desk_reread(desk, settings);
+    for (Shelf shelf = 0; shelf < SHELF_COUNT; shelf++)
+        desk->lists[shelf] = NEW(Listing, 1);
+    desk->loader = loader_new(news);
+    desk->scribe = scribe_new(news);
+    desk->clerk = clerk_new(source, settings, desk->loader, desk->scribe, news);
+    desk->keeper = keeper_new(settings->jack.name);
+    desk->pending[desk->pending_count++] = desk->now;
+    if (settings->engine.resume)
+        resume(desk);
+    for (DeskState *state = desk->pending; state < desk->pending + desk->pending_count; state++)
+        clerk_start_from(desk->clerk, &state->settings.room, state->preset, &state->room);
+    pursue_newest(desk);
     return desk;
 }
 
 void desk_free(Desk *desk) {
     if (!desk)
         return;
+    desk->held_until = 0;
+    desk_commit(desk);
+    keeper_free(desk->keeper);
+    clerk_free(desk->clerk);
+    scribe_free(desk->scribe);
     loader_free(desk->loader);
     player_free(desk->player);
     model_release(desk->model);
-    library_close(&desk->library);
+    for (Shelf shelf = 0; shelf < SHELF_COUNT; shelf++)
+        free(desk->lists[shelf]);
     free(desk);
 }
 
-bool desk_collect(Desk *desk, Error *error) {
+static bool collect_room(Desk *desk, Notice *notice) {
     Loaded loaded;
-    error->text[0] = '\0';
     if (!loader_take(desk->loader, &loaded))
-        return true;
-    *error = loaded.model ? loaded.warning : loaded.error;
+        return false;
     if (loaded.model) {
+        *notice = (Notice){*loaded.warning.text ? NOTICE_WARNING : NOTICE_NONE, NULL, loaded.warning};
         arrive(desk, loaded.model);
         return true;
     }
+    *notice = (Notice){NOTICE_ERROR, NULL, loaded.error};
     desk->loads_ended++;
     if (--desk->pending_count > 0)
         pursue_newest(desk);
-    return false;
+    return true;
+}
+
+static bool collect_warning(Desk *desk, Notice *notice) {
+    if (!keeper_take_failure(desk->keeper, &notice->error) &&
+        !(desk->player &&
+          readings_take_warning(&desk->readings, desk->player, desk->model, &desk->now.settings.room, &notice->error)))
+        return false;
+    notice->kind = NOTICE_WARNING;
+    return true;
+}
+
+bool desk_collect(Desk *desk, Notice *notice) {
+    notice->kind = NOTICE_NONE;
+    notice->asker = NULL;
+    return errands_collect(desk, notice) || collect_room(desk, notice) || collect_warning(desk, notice);
+}
+
+bool desk_collect_first(Desk *desk, Error *error) {
+    for (Notice notice; !desk->model && desk_collect(desk, &notice);) {
+        if (notice.kind == NOTICE_ERROR && desk->pending_count == 0)
+            return FAIL(error, "%s", notice.error.text);
+        if (notice.kind == NOTICE_ERROR)
+            give_up_resuming(desk, &notice.error);
+        else if (notice.kind == NOTICE_WARNING)
+            desk_note_trouble(desk, &notice.error);
+    }
+    return true;
+}
+
+static void keep_state(Desk *desk) {
+    const KeptState state = state_to_keep(&desk->now);
+    (desk->spares_state ? keeper_assume : keeper_keep)(desk->keeper, &state);
+    desk->spares_state = false;
 }
 
 void desk_commit(Desk *desk) {
+    if (desk->errands_taken < desk->errands_given && clock_now() < desk->held_until)
+        return;
+    desk->held_until = 0;
     if (!desk->unplayed || !desk->model)
         return;
     const Settings settings = desk_in_force(desk);
@@ -131,113 +199,21 @@ void desk_commit(Desk *desk) {
     else
         desk->player = player_new(desk->model, &settings);
     desk->unplayed = desk->is_recall = false;
+    if (settings.engine.resume)
+        keep_state(desk);
 }
 
 void desk_set(Desk *desk, const Setting *setting, const Settings *from) {
     setting_copy(setting, &desk->now.settings, from);
     for (size_t i = 0; i < desk->pending_count; i++) // a fader moved after a recall outlasts it
         setting_copy(setting, &desk->pending[i].settings, from);
+    desk->moved_after[setting - setting_table] = desk->errands_given;
     desk->unplayed = true;
 }
 
 void desk_set_number(Desk *desk, const Setting *setting, double value) {
     setting_set(setting, &desk->now.settings, value);
     desk_set(desk, setting, &desk->now.settings);
-}
-
-bool desk_set_room(Desk *desk, const Setting *setting, const Settings *from, Error *error) {
-    (void)error;
-    DeskState state = *desk_latest(desk);
-    setting_copy(setting, &state.settings, from);
-    request(desk, &state);
-    return true;
-}
-
-bool desk_load_room(Desk *desk, const char *name, Error *error) {
-    DeskState state = *desk_latest(desk);
-    if (!library_find_room(&desk->library, name, state.settings.room.source, error))
-        return false;
-    request(desk, &state);
-    return true;
-}
-
-static void name_preset(DeskState *state, const char *name) {
-    const size_t length = strlen(name) - (text_ends_with(name, PRESET_SUFFIX) ? strlen(PRESET_SUFFIX) : 0);
-    text_format(state->preset, sizeof state->preset, "%.*s", (int)length, name);
-}
-
-bool desk_load_preset(Desk *desk, const char *name, Error *error) {
-    DeskState state = *desk_latest(desk);
-    if (!library_read_preset(&desk->library, name, &state.settings, error))
-        return false;
-    name_preset(&state, name);
-    request(desk, &state);
-    return true;
-}
-
-static const Listing *fresh_list(Desk *desk, Shelf shelf) {
-    return shelf == SHELF_ROOMS ? library_rooms(&desk->library) : library_presets(&desk->library);
-}
-
-const Listing *desk_list(const Desk *desk, Shelf shelf) {
-    return shelf == SHELF_ROOMS ? desk->library.rooms : desk->library.presets;
-}
-
-bool desk_relist(Desk *desk, Shelf shelf, Error *error) {
-    (void)error;
-    fresh_list(desk, shelf);
-    return true;
-}
-
-static bool load_listed(Desk *desk, Shelf shelf, const Listed *listed, Error *error) {
-    const Listed entry = *listed; // loading may list the folder afresh
-    const bool asked = (shelf == SHELF_ROOMS ? desk_load_room : desk_load_preset)(desk, entry.name, error);
-    text_copy(desk->cursors[shelf], TEXT_SIZE, entry.name);
-    return asked;
-}
-
-bool desk_load_number(Desk *desk, Shelf shelf, double number, Error *error) {
-    const Listed *entry = listing_at(fresh_list(desk, shelf), number);
-    if (!entry)
-        return FAIL(error, "no %s has the number %g", shelf == SHELF_ROOMS ? "room" : "preset", number);
-    return load_listed(desk, shelf, entry, error);
-}
-
-bool desk_load(Desk *desk, Shelf shelf, const Pick *pick, Error *error) {
-    if (pick->name && (shelf == SHELF_ROOMS ? desk_load_room : desk_load_preset)(desk, pick->name, error))
-        return true;
-    return pick->has_number && desk_load_number(desk, shelf, pick->number, error);
-}
-
-bool desk_load_right(Desk *desk, const Pick *pick, Error *error) {
-    DeskState state = *desk_latest(desk);
-    state.settings.room.source_right[0] = '\0';
-    if (pick->name && *pick->name && strcmp(pick->name, "none") != 0 &&
-        !library_find_room(&desk->library, pick->name, state.settings.room.source_right, error))
-        return false;
-    request(desk, &state);
-    return true;
-}
-
-bool desk_step(Desk *desk, Shelf shelf, int step, Error *error) {
-    const Listed *entry = listing_step(fresh_list(desk, shelf), desk->cursors[shelf], step);
-    return entry ? load_listed(desk, shelf, entry, error) : FAIL(error, "there are no presets");
-}
-
-bool desk_save_preset(Desk *desk, const char *name, Error *error) {
-    if (!ration_take(&desk->saves, clock_now(), SAVE_BURST, SAVES_PER_SECOND))
-        return FAIL(error, "\"%s\" is not saved: more than %d saves a second", name, SAVES_PER_SECOND);
-    if (!library_write_preset(&desk->library, name, &desk_latest(desk)->settings, error))
-        return false;
-    DeskState *saved = desk->pending_count ? &desk->pending[desk->pending_count - 1] : &desk->now;
-    name_preset(saved, name);
-    text_copy(desk->cursors[SHELF_PRESETS], TEXT_SIZE, saved->preset);
-    log_line(LOG_AS_INFO, "saved the preset \"%s\"", saved->preset);
-    return true;
-}
-
-void desk_reread(Desk *desk, const Settings *settings) {
-    request(desk, &(DeskState){.settings = *settings, .rereads_ini = true});
 }
 
 void desk_panic(Desk *desk) {
@@ -247,19 +223,6 @@ void desk_panic(Desk *desk) {
 
 void desk_audition(Desk *desk) {
     player_audition(desk->player);
-}
-
-void desk_read_player(Desk *desk) {
-    desk->readings.report = player_report(desk->player);
-}
-
-void desk_note_trouble(Desk *desk, const Error *trouble) {
-    desk->trouble = *trouble;
-    desk->trouble_until = clock_now() + TROUBLE_SHOWN_S;
-}
-
-const char *desk_recent_trouble(const Desk *desk) {
-    return clock_now() < desk->trouble_until ? desk->trouble.text : "";
 }
 
 void desk_tap(Desk *desk, double time_s) {
@@ -285,5 +248,14 @@ void desk_set_rate(Desk *desk, double rate) {
     memmove(desk->pending + 1, desk->pending, desk->pending_count++ * sizeof desk->now);
     desk->pending[0] = desk->now;
     pursue_newest(desk);
-    prepare_presets(desk);
+    errands_prepare(desk, NULL);
+}
+
+void desk_note_trouble(Desk *desk, const Error *trouble) {
+    desk->trouble = *trouble;
+    desk->trouble_until = clock_now() + TROUBLE_SHOWN_S;
+}
+
+const char *desk_recent_trouble(const Desk *desk) {
+    return clock_now() < desk->trouble_until ? desk->trouble.text : "";
 }

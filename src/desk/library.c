@@ -11,10 +11,13 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <unistd.h>
 
 enum { ROOM_FOLDER_DEPTH = 3 };
 static const double FRESH_S = 1;
+
+static const char *const room_suffixes[] = {MODEL_SUFFIX, ".wav", ".flac", ".aif",  ".aiff", ".aifc",
+                                            ".caf",       ".w64", ".rf64", ".amb",  ".au",   ".ogg",
+                                            ".opus",      ".mp3", ".irs",  ".sdir", ".wir",  NULL};
 
 /// They lie beside the program in a build folder, and else where it was installed, even if that has been moved.
 static void find_factory_presets(char *out) {
@@ -27,41 +30,33 @@ static void find_factory_presets(char *out) {
     text_copy(out, TEXT_SIZE, PKGDATADIR "/presets");
 }
 
-void library_open(Library *library, const Settings *settings) {
-    library_close(library);
-    *library = (Library){.paths = settings->paths, .rooms = NEW(Listing, 1), .presets = NEW(Listing, 1)};
-    library->rooms_listed_at = library->presets_listed_at = -HUGE_VAL;
+void library_open(Library *library, const Settings *settings, Scribe *scribe) {
+    library->scribe = scribe;
+    library->paths = settings->paths;
+    library->listed_at[SHELF_ROOMS] = library->listed_at[SHELF_PRESETS] = -HUGE_VAL;
     find_factory_presets(library->factory);
-    path_real(library->configured, settings->room.source);
+    const char *const sources[] = {settings->room.source, settings->room.source_right};
+    for (size_t i = 0; i < COUNT(sources); i++)
+        if (!path_real(library->configured[i], sources[i]))
+            library->configured[i][0] = '\0';
 }
 
-void library_close(Library *library) {
-    free(library->rooms);
-    free(library->presets);
+bool library_is_room_file(const char *name) {
+    for (const char *const *suffix = room_suffixes; *suffix; suffix++)
+        if (text_ends_with(name, *suffix))
+            return true;
+    return false;
 }
 
-/// Empties a listing that has grown stale, and returns whether it did.
-static bool start_afresh(Listing *listing, double *listed_at) {
-    if (clock_now() - *listed_at < FRESH_S)
-        return false;
-    *listed_at = clock_now();
-    listing->count = 0;
-    return true;
-}
-
-const Listing *library_rooms(Library *library) {
-    static const char *const suffixes[] = {MODEL_SUFFIX, ".wav", ".flac", ".aif",  ".aiff", ".aifc",
-                                           ".caf",       ".w64", ".rf64", ".amb",  ".au",   ".ogg",
-                                           ".opus",      ".mp3", ".irs",  ".sdir", ".wir",  NULL};
-    if (!start_afresh(library->rooms, &library->rooms_listed_at))
-        return library->rooms;
+static void list_rooms(const Library *library, Listing *rooms) {
     for (size_t i = 0; builtin_name(i); i++) {
         char name[TEXT_SIZE];
         text_format(name, sizeof name, BUILTIN_PREFIX "%s", builtin_name(i));
-        listing_add(library->rooms, name);
+        listing_add(rooms, name);
     }
-    listing_add_files(library->rooms, library->paths.rooms, ROOM_FOLDER_DEPTH, suffixes, true);
-    return library->rooms;
+    const size_t builtin_count = rooms->count;
+    listing_add_files(rooms, library->paths.rooms, ROOM_FOLDER_DEPTH, room_suffixes, true);
+    listing_sort(rooms, builtin_count);
 }
 
 /// The number that a name such as "12 ballad" claims, or UNNUMBERED.
@@ -101,16 +96,29 @@ static void number_presets(Listing *presets, size_t factory_count) {
             entry->number = claimed_number(entry->name);
 }
 
-const Listing *library_presets(Library *library) {
+static void list_presets(const Library *library, Listing *presets) {
     static const char *const suffixes[] = {PRESET_SUFFIX, NULL};
-    Listing *presets = library->presets;
-    if (!start_afresh(presets, &library->presets_listed_at))
-        return presets;
     listing_add_files(presets, library->factory, 0, suffixes, false);
+    listing_sort(presets, 0);
     const size_t factory_count = presets->count;
+    scribe_list(library->scribe, presets); // before the folder, so that none slips between the two
     listing_add_files(presets, library->paths.presets, 0, suffixes, false);
+    listing_sort(presets, factory_count);
     number_presets(presets, factory_count);
-    return presets;
+}
+
+const Listing *library_list_since(Library *library, Shelf shelf, double since) {
+    Listing *listing = &library->lists[shelf];
+    if (library->listed_at[shelf] < since) {
+        library->listed_at[shelf] = clock_now();
+        listing->count = 0;
+        (shelf == SHELF_ROOMS ? list_rooms : list_presets)(library, listing);
+    }
+    return listing;
+}
+
+const Listing *library_list(Library *library, Shelf shelf) {
+    return library_list_since(library, shelf, clock_now() - FRESH_S);
 }
 
 /// The real path of a file inside `folder`. The error does not tell what exists outside it.
@@ -128,11 +136,12 @@ static bool is_short_for(const char *name, const char *listed) {
 bool library_find_room(Library *library, const char *name, char source[TEXT_SIZE], Error *error) {
     if (text_after(name, BUILTIN_PREFIX))
         return text_copy(source, TEXT_SIZE, name) || FAIL(error, "the name of the room is too long");
-    if (*library->configured && path_real(source, name) && strcmp(source, library->configured) == 0)
+    if (path_real(source, name) &&
+        (strcmp(source, library->configured[0]) == 0 || strcmp(source, library->configured[1]) == 0))
         return true;
     if (find_inside(library->paths.rooms, "room", name, source, error))
         return true;
-    const Listing *rooms = library_rooms(library);
+    const Listing *rooms = library_list(library, SHELF_ROOMS);
     for (size_t place = rooms->count; place-- > 0;) { // files before built-in rooms
         const char *listed = rooms->entries[place].name;
         if (is_short_for(name, listed))
@@ -150,56 +159,77 @@ void library_name_room(const Library *library, const char *source, char name[TEX
     text_copy(name, TEXT_SIZE, inside ? real + strlen(root) + (root[1] != '\0') : source);
 }
 
-static bool name_preset_file(const char *name, char file[TEXT_SIZE], Error *error) {
-    if (*name == '\0' || *name == '.' || strchr(name, '/') || !text_is_printable(name) ||
-        strlen(name) > MAX_PRESET_NAME)
-        return FAIL(error,
-                    "\"%s\" cannot name a preset: use up to %d bytes of plain text, with no / and no leading dot", name,
-                    MAX_PRESET_NAME);
-    return text_format(file, TEXT_SIZE, "%s%s", name, text_ends_with(name, PRESET_SUFFIX) ? "" : PRESET_SUFFIX);
+/// A preset's room may also lie among the presets, so that a show can travel as one folder.
+static bool admit_source(Library *library, const char *folder, char source[TEXT_SIZE], Error *error) {
+    char written[TEXT_SIZE], beside[TEXT_SIZE], real[TEXT_SIZE];
+    text_copy(written, sizeof written, source);
+    const bool is_beside =
+        !text_after(written, BUILTIN_PREFIX) && path_resolve(beside, folder, written) && path_real(real, beside);
+    if (is_beside && path_is_inside(real, library->paths.presets))
+        return text_copy(source, TEXT_SIZE, real);
+    return library_find_room(library, is_beside ? real : written, source, error);
 }
 
-/// A preset's room may also lie among the presets, so that a show can travel as one folder.
-static bool admit_source(Library *library, char source[TEXT_SIZE], Error *error) {
-    char real[TEXT_SIZE];
-    const bool exists = !text_after(source, BUILTIN_PREFIX) && path_real(real, source);
-    if (exists && path_is_inside(real, library->paths.presets))
-        return true;
-    if (!exists)
-        text_copy(real, sizeof real, source);
-    // A bare name that is not beside the preset is looked for among the rooms.
-    char beside[TEXT_SIZE];
-    const bool has_root = !exists && path_real(beside, library->paths.presets) && text_append(beside, TEXT_SIZE, "/");
-    const char *relative = has_root ? text_after(real, beside) : NULL;
-    return library_find_room(library, relative ? relative : real, source, error);
+bool library_admit_room(Library *library, const char *folder, RoomSettings *room, Error *error) {
+    return admit_source(library, folder, room->source, error) &&
+           (*room->source_right == '\0' || admit_source(library, folder, room->source_right, error));
+}
+
+bool library_name_preset(const char *given, char name[LISTED_NAME_SIZE], Error *error) {
+    if (*given == '\0' || *given == '.' || strchr(given, '/') || !text_is_printable(given) ||
+        strlen(given) > MAX_PRESET_NAME)
+        return FAIL(error,
+                    "\"%s\" cannot name a preset: use up to %d bytes of plain text, with no / and no leading dot",
+                    given, MAX_PRESET_NAME);
+    const size_t length = strlen(given) - (text_ends_with(given, PRESET_SUFFIX) ? strlen(PRESET_SUFFIX) : 0);
+    return text_format(name, LISTED_NAME_SIZE, "%.*s", (int)length, given);
+}
+
+bool library_has_preset(Library *library, const char *name) {
+    return listing_has(library_list_since(library, SHELF_PRESETS, clock_now()), name);
+}
+
+static bool place_preset(const Library *library, const char *name, char path[TEXT_SIZE], Error *error) {
+    return text_format(path, TEXT_SIZE, "%s/%s" PRESET_SUFFIX, library->paths.presets, name) ||
+           FAIL(error, "the name of the preset is too long");
+}
+
+/// Windows may have made the suffix upper case.
+static bool find_preset(const Library *library, const char *name, char path[TEXT_SIZE], Error *error) {
+    char file[TEXT_SIZE], upper[TEXT_SIZE];
+    Error told_once;
+    text_format(file, sizeof file, "%s" PRESET_SUFFIX, name);
+    text_format(upper, sizeof upper, "%s.INI", name);
+    return find_inside(library->paths.presets, "preset", file, path, error) ||
+           find_inside(library->paths.presets, "preset", upper, path, &told_once) ||
+           find_inside(library->factory, "preset", file, path, &told_once);
 }
 
 bool library_read_preset(Library *library, const char *name, Settings *settings, Error *error) {
-    char file[TEXT_SIZE], path[TEXT_SIZE];
-    Error not_factory;
-    if (!name_preset_file(name, file, error) || (!find_inside(library->paths.presets, "preset", file, path, error) &&
-                                                 !find_inside(library->factory, "preset", file, path, &not_factory)))
+    char path[TEXT_SIZE], folder[TEXT_SIZE];
+    if (!place_preset(library, name, path, error))
         return false;
+    if (scribe_recall(library->scribe, path, settings))
+        return true;
     Settings preset = *settings;
-    if (!preset_read(path, &preset, error))
+    if (!find_preset(library, name, path, error) || !preset_read(path, &preset, error))
         return false;
-    if (!admit_source(library, preset.room.source, error)) {
-        error_locate(error, "%s", file);
+    path_folder(folder, path);
+    if (!library_admit_room(library, folder, &preset.room, error)) {
+        error_locate(error, "%s", path_name(path));
         return false;
     }
     *settings = preset;
     return true;
 }
 
-bool library_write_preset(Library *library, const char *name, const Settings *settings, Error *error) {
-    char file[TEXT_SIZE], path[TEXT_SIZE];
-    if (!name_preset_file(name, file, error) || !path_make_folders(library->paths.presets, error))
+bool library_write_preset(Library *library, const char *name, const Settings *settings, Ticket ticket, Error *error) {
+    Save save = {.ticket = ticket, .settings = *settings};
+    text_copy(save.name, sizeof save.name, name);
+    if (!place_preset(library, name, save.path, error))
         return false;
-    if (!text_format(path, sizeof path, "%s/%s", library->paths.presets, file))
-        return FAIL(error, "the name of the preset is too long");
-    library->presets_listed_at = -HUGE_VAL;
-    if (access(path, F_OK) != 0 && library_presets(library)->count >= MAX_SAVED_PRESETS)
+    if (!library_has_preset(library, name) && library->lists[SHELF_PRESETS].count >= MAX_SAVED_PRESETS)
         return FAIL(error, "cannot save \"%s\": there are %d presets already", name, MAX_SAVED_PRESETS);
-    library->presets_listed_at = -HUGE_VAL;
-    return preset_write(path, settings, error);
+    library->listed_at[SHELF_PRESETS] = -HUGE_VAL;
+    return scribe_write(library->scribe, &save, error);
 }

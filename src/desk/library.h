@@ -1,32 +1,38 @@
 // The rooms and presets that a controller can name. Every file that OSC or MIDI reaches is found here, and none lies
 // outside the rooms folder, the presets folder or the factory presets, but for the room that the INI file names.
+// All of this may wait for the disk.
 #pragma once
 
-#include "desk/listing.h"
-#include "settings/settings.h"
+#include "desk/scribe.h"
 
 #define PRESET_SUFFIX ".ini"
 
 enum { MAX_PRESET_NAME = 100, MAX_SAVED_PRESETS = 900 };
 
+/// The two lists that can be stepped through and picked from.
+typedef enum { SHELF_ROOMS, SHELF_PRESETS, SHELF_COUNT } Shelf;
+
 typedef struct {
+    Scribe *scribe;
     PathSettings paths;
-    char factory[TEXT_SIZE];    ///< the presets that come with dvnd
-    char configured[TEXT_SIZE]; ///< the real path of the INI file's source
-    Listing *rooms, *presets;
-    double rooms_listed_at, presets_listed_at;
+    char factory[TEXT_SIZE];       ///< the presets that come with dvnd
+    char configured[2][TEXT_SIZE]; ///< the real paths of the INI file's source and source_right
+    Listing lists[SHELF_COUNT];
+    double listed_at[SHELF_COUNT];
 } Library;
 
-/// Takes the folders and the source from `settings`. The library is zeroed at first, and may be opened again.
-void library_open(Library *library, const Settings *settings);
+/// Takes the folders and the sources from `settings`. It may be opened again, with others.
+void library_open(Library *library, const Settings *settings, Scribe *scribe);
 
-void library_close(Library *library);
+/// A list that is at most a second old. That of the rooms has the built-in ones and then the files; that of the presets
+/// has the factory's and then the user's, and a name that starts with a number, as "12 ballad" does, claims that.
+const Listing *library_list(Library *library, Shelf shelf);
 
-/// The built-in rooms, then the files. Lists are at most a second old.
-const Listing *library_rooms(Library *library);
+/// The same, but no older than the time `since`.
+const Listing *library_list_since(Library *library, Shelf shelf, double since);
 
-/// The factory's presets, then the user's. A name that starts with a number, as "12 ballad" does, claims that number.
-const Listing *library_presets(Library *library);
+/// Whether a file of this name is listed as a room. Any thread may ask.
+bool library_is_room_file(const char *name);
 
 /// The `source` for a name or a path. A listed room needs neither its suffix nor BUILTIN_PREFIX.
 bool library_find_room(Library *library, const char *name, char source[TEXT_SIZE], Error *error);
@@ -34,7 +40,17 @@ bool library_find_room(Library *library, const char *name, char source[TEXT_SIZE
 /// The reverse: how a source is shown and listed.
 void library_name_room(const Library *library, const char *source, char name[TEXT_SIZE]);
 
+/// Finds the sources that a preset in `folder` names: beside it, or else among the rooms.
+bool library_admit_room(Library *library, const char *folder, RoomSettings *room, Error *error);
+
+/// The name under which a preset is listed, given with or without PRESET_SUFFIX. Fails if it cannot name a file.
+bool library_name_preset(const char *given, char name[LISTED_NAME_SIZE], Error *error);
+
+/// These three take a name as it is listed.
+bool library_has_preset(Library *library, const char *name);
+
 /// Reads a preset over `settings`. The user's hides a factory preset of the same name.
 bool library_read_preset(Library *library, const char *name, Settings *settings, Error *error);
 
-bool library_write_preset(Library *library, const char *name, const Settings *settings, Error *error);
+/// Hands a preset to the scribe. From now on it is listed, and can be read.
+bool library_write_preset(Library *library, const char *name, const Settings *settings, Ticket ticket, Error *error);

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <zlib.h>
 
 /// The rooms folder may well be a home folder.
 enum { MAX_VISITED = 4 * MAX_LISTED };
@@ -17,8 +18,12 @@ static size_t place_of(const Listing *listing, const char *name) {
     return place;
 }
 
+bool listing_has(const Listing *listing, const char *name) {
+    return place_of(listing, name) < listing->count;
+}
+
 void listing_add(Listing *listing, const char *name) {
-    if (listing->count == MAX_LISTED || place_of(listing, name) < listing->count)
+    if (listing->count == MAX_LISTED || listing_has(listing, name))
         return;
     Listed *entry = &listing->entries[listing->count];
     entry->number = (int)listing->count;
@@ -70,11 +75,22 @@ static int in_natural_order(const void *a, const void *b) {
 
 void listing_add_files(Listing *listing, const char *folder, size_t depth, const char *const *suffixes,
                        bool keep_suffix) {
-    const size_t first = listing->count;
     search_folder(&(Search){listing, folder, suffixes, keep_suffix, 0}, "", depth);
+}
+
+void listing_sort(Listing *listing, size_t first) {
     qsort(listing->entries + first, listing->count - first, sizeof(Listed), in_natural_order);
     for (size_t place = first; place < listing->count; place++)
         listing->entries[place].number = (int)place;
+}
+
+uint32_t listing_checksum(const Listing *listing) {
+    uLong checksum = 0;
+    for (const Listed *entry = listing->entries; entry < listing->entries + listing->count; entry++) {
+        checksum = crc32_z(checksum, (const Bytef *)entry->name, strlen(entry->name) + 1);
+        checksum = crc32_z(checksum, (const Bytef *)&entry->number, sizeof entry->number);
+    }
+    return (uint32_t)checksum;
 }
 
 const Listed *listing_at(const Listing *listing, double number) {

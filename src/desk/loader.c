@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "base/thread.h"
-#include "desk/room_cache.h"
 #include "fit/room.h"
 
 #include <sys/resource.h>
@@ -28,9 +27,7 @@ struct Loader {
     double progress;
     Loaded loaded;
 
-    RoomSettings ahead[MAX_PREPARED_ROOMS];
-    size_t ahead_done, ahead_count;
-    double ahead_rate;
+    size_t ahead_done; ///< of the cache's prepared rooms
 };
 
 typedef struct {
@@ -75,8 +72,9 @@ static void work(Job *job) {
         malloc_trim(0); // a fit's scratch memory is many times the daemon's own
 #endif
         pthread_mutex_lock(&loader->lock);
-        if (result->model)
-            room_cache_add(&loader->cache, &job->key, result->model);
+        if (result->model && !room_cache_add(&loader->cache, &job->key, result->model) && job->is_ahead)
+            log_line(LOG_AS_WARNING, "the presets' rooms fill their %d MB, so %s will be fitted when it is recalled",
+                     MAX_CACHED_BYTES >> 20, job->key.room.source);
     }
     if (is_wanted(job) && (result->model || !job->dropped)) {
         loader->loaded = *result;
@@ -90,11 +88,7 @@ static void work(Job *job) {
 }
 
 static void work_ahead(Loader *loader) {
-    const RoomSettings room = loader->ahead[loader->ahead_done++];
-    const double rate = loader->ahead_rate;
-    pthread_mutex_unlock(&loader->lock);
-    Job job = {loader, room_key(&room, rate), .is_ahead = true};
-    pthread_mutex_lock(&loader->lock);
+    Job job = {loader, loader->cache.prepared[loader->ahead_done++], .is_ahead = true};
     work(&job);
     if (job.dropped && loader->ahead_done > 0)
         loader->ahead_done--;
@@ -107,7 +101,7 @@ static void *load_rooms(void *context) {
     while (!loader->stopping) {
         if (loader->state == REQUEST_OPEN)
             work(&(Job){loader, loader->wanted, .is_ahead = false});
-        else if (loader->ahead_done < loader->ahead_count)
+        else if (loader->ahead_done < loader->cache.prepared_count)
             work_ahead(loader);
         else
             pthread_cond_wait(&loader->asked, &loader->lock);
@@ -144,13 +138,12 @@ void loader_free(Loader *loader) {
     free(loader);
 }
 
-Model *loader_ask(Loader *loader, const RoomSettings *room, double rate) {
-    const RoomKey key = room_key(room, rate);
+Model *loader_ask(Loader *loader, const RoomKey *key) {
     pthread_mutex_lock(&loader->lock);
     drop_request(loader);
-    Model *model = room_cache_find(&loader->cache, &key);
+    Model *model = room_cache_find(&loader->cache, key);
     if (!model) {
-        loader->wanted = key;
+        loader->wanted = *key;
         loader->progress = 0;
         loader->state = REQUEST_OPEN;
         pthread_cond_signal(&loader->asked);
@@ -177,12 +170,11 @@ double loader_progress(Loader *loader) {
     return progress;
 }
 
-void loader_prepare(Loader *loader, const RoomSettings *rooms, size_t count, double rate) {
+void loader_prepare(Loader *loader, const RoomKey *keys, size_t count) {
     pthread_mutex_lock(&loader->lock);
-    loader->ahead_count = smaller(count, MAX_PREPARED_ROOMS);
+    loader->cache.prepared_count = smaller(count, MAX_PREPARED_ROOMS);
     loader->ahead_done = 0;
-    loader->ahead_rate = rate;
-    memcpy(loader->ahead, rooms, loader->ahead_count * sizeof *rooms);
+    memcpy(loader->cache.prepared, keys, loader->cache.prepared_count * sizeof *keys);
     pthread_cond_signal(&loader->asked);
     pthread_mutex_unlock(&loader->lock);
 }

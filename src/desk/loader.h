@@ -2,10 +2,7 @@
 #pragma once
 
 #include "base/wakeup.h"
-#include "model/model.h"
-
-/// So many rooms are fitted ahead, which leaves some of the cache for those that are tried by hand.
-enum { MAX_PREPARED_ROOMS = 48 };
+#include "desk/room_cache.h"
 
 typedef struct Loader Loader;
 
@@ -15,7 +12,7 @@ Loader *loader_new(Wakeup done);
 void loader_free(Loader *loader);
 
 /// Drops any earlier request. Returns a share of the room if that is at hand; else starts on it and returns NULL.
-Model *loader_ask(Loader *loader, const RoomSettings *room, double rate);
+Model *loader_ask(Loader *loader, const RoomKey *key);
 
 typedef struct {
     Model *model; ///< for the caller to release; NULL if it failed
@@ -30,4 +27,4 @@ bool loader_take(Loader *loader, Loaded *loaded);
 double loader_progress(Loader *loader);
 
 /// Has these rooms fitted when there is nothing else to do, in place of any given before.
-void loader_prepare(Loader *loader, const RoomSettings *rooms, size_t count, double rate);
+void loader_prepare(Loader *loader, const RoomKey *keys, size_t count);

@@ -1,26 +1,45 @@
 #include "desk/room_cache.h"
 
 #include "base/path.h"
-#include "settings/value.h"
 
 #include <string.h>
 #include <sys/stat.h>
 
-RoomKey room_key(const RoomSettings *room, double rate) {
-    struct stat file = {0};
-    if (!text_after(room->source, BUILTIN_PREFIX))
-        stat(room->source, &file);
-    RoomKey key = {*room, rate, file.st_ino, (uint64_t)file.st_size, file.st_ctim};
+/// Makes `source` a real path, if it is a file.
+static FileState look_at(char source[TEXT_SIZE]) {
+    struct stat file;
     char real[TEXT_SIZE];
-    if (file.st_ino && path_real(real, room->source))
-        text_copy(key.room.source, TEXT_SIZE, real);
+    if (text_after(source, BUILTIN_PREFIX) || stat(source, &file) != 0)
+        return (FileState){0};
+    if (path_real(real, source))
+        text_copy(source, TEXT_SIZE, real);
+    return (FileState){file.st_ino, (uint64_t)file.st_size, file.st_ctim};
+}
+
+RoomKey room_key(const RoomSettings *room, double rate) {
+    RoomKey key = {*room, rate};
+    key.files[0] = look_at(key.room.source);
+    key.files[1] = look_at(key.room.source_right);
     return key;
 }
 
+static bool file_equal(const FileState *a, const FileState *b) {
+    return a->inode == b->inode && a->size == b->size && a->changed.tv_sec == b->changed.tv_sec &&
+           a->changed.tv_nsec == b->changed.tv_nsec;
+}
+
+/// In all but `measured`, which is the player's matter.
+static bool room_equal(const RoomSettings *a, const RoomSettings *b) {
+    return strcmp(a->source, b->source) == 0 && strcmp(a->source_right, b->source_right) == 0 &&
+           a->start_ms == b->start_ms && a->method == b->method && a->split_ms == b->split_ms &&
+           a->filters == b->filters && a->window_ms == b->window_ms && a->density_start == b->density_start &&
+           a->density_end == b->density_end && a->assignment == b->assignment && a->seed == b->seed &&
+           a->denoise == b->denoise && a->layout == b->layout;
+}
+
 bool room_key_equal(const RoomKey *a, const RoomKey *b) {
-    return a->rate == b->rate && a->inode == b->inode && a->size == b->size && a->changed.tv_sec == b->changed.tv_sec &&
-           a->changed.tv_nsec == b->changed.tv_nsec &&
-           section_equal(SECTION_ROOM, &(Settings){.room = a->room}, &(Settings){.room = b->room});
+    return a->rate == b->rate && file_equal(&a->files[0], &b->files[0]) && file_equal(&a->files[1], &b->files[1]) &&
+           room_equal(&a->room, &b->room);
 }
 
 /// Puts `room` first, moving back the `before` rooms that were.
@@ -38,16 +57,31 @@ Model *room_cache_find(RoomCache *cache, const RoomKey *key) {
     return NULL;
 }
 
-void room_cache_add(RoomCache *cache, const RoomKey *key, Model *model) {
-    size_t bytes = model_bytes(model);
-    for (size_t i = 0; i < cache->count; i++)
-        bytes += model_bytes(cache->rooms[i].model);
-    while (cache->count == MAX_CACHED_ROOMS || (cache->count > 0 && bytes > MAX_CACHED_BYTES)) {
-        Model *oldest = cache->rooms[--cache->count].model;
-        bytes -= model_bytes(oldest);
-        model_release(oldest);
+static bool is_prepared(const RoomCache *cache, const RoomKey *key) {
+    for (size_t i = 0; i < cache->prepared_count; i++)
+        if (room_key_equal(&cache->prepared[i], key))
+            return true;
+    return false;
+}
+
+bool room_cache_add(RoomCache *cache, const RoomKey *key, Model *model) {
+    size_t bytes = model_bytes(model), lasting_bytes = bytes;
+    for (const struct CachedRoom *room = cache->rooms; room < cache->rooms + cache->count; room++) {
+        bytes += model_bytes(room->model);
+        lasting_bytes += is_prepared(cache, &room->key) ? model_bytes(room->model) : 0;
+    }
+    if (lasting_bytes > MAX_CACHED_BYTES)
+        return false;
+    for (size_t place = cache->count; place-- > 0 && (cache->count == MAX_CACHED_ROOMS || bytes > MAX_CACHED_BYTES);) {
+        struct CachedRoom *room = &cache->rooms[place];
+        if (is_prepared(cache, &room->key))
+            continue;
+        bytes -= model_bytes(room->model);
+        model_release(room->model);
+        memmove(room, room + 1, (--cache->count - place) * sizeof *room);
     }
     put_first(cache, (struct CachedRoom){*key, model_share(model)}, cache->count++);
+    return true;
 }
 
 void room_cache_empty(RoomCache *cache) {

@@ -61,7 +61,6 @@ void feedback_greet(Feedback *feedback, Listener *listener) {
 }
 
 void feedback_refresh(Feedback *feedback, Listener *listener) {
-    desk_read_player(feedback->desk);
     for (size_t i = 0; i < osc_address_count(); i++) {
         const OscAddress *address = &osc_addresses()[i];
         if (is_held(listener, address))
@@ -79,11 +78,36 @@ static void answer(Feedback *feedback, Listener *listener, const OscAddress *ask
     } else if (asked->role == ROLE_LIST) {
         send_list(feedback, listener, (Shelf)asked->index);
     } else if (asked->access & OSC_READ) {
-        desk_read_player(feedback->desk);
         for (size_t i = 0; i < osc_address_count(); i++)
             if (goes_with(&osc_addresses()[i], asked))
                 send_present(feedback, listener, &osc_addresses()[i]);
     }
+}
+
+static bool can_be_answered(const Desk *desk, const Question *question) {
+    return question->errand <= desk->errands_taken &&
+           (question->address->role != ROLE_PING || !scribe_holds(desk->scribe, question->save));
+}
+
+static void answer_in_turn(Feedback *feedback, Listener *asker, const OscAddress *address) {
+    const Question question = {asker, address, asker->last_errand, asker->last_save};
+    if (can_be_answered(feedback->desk, &question) || feedback->question_count == MAX_QUESTIONS)
+        answer(feedback, asker, address);
+    else
+        feedback->questions[feedback->question_count++] = question;
+}
+
+static void answer_waiting(Feedback *feedback) {
+    size_t left = 0;
+    for (size_t i = 0; i < feedback->question_count; i++) {
+        const Question question = feedback->questions[i];
+        question.asker->heard_at = clock_now(); // a script must outlast a slow disk
+        if (can_be_answered(feedback->desk, &question))
+            answer(feedback, question.asker, question.address);
+        else
+            feedback->questions[left++] = question;
+    }
+    feedback->question_count = left;
 }
 
 /// The mover is told where the fader ended up, even if that is where it was.
@@ -97,7 +121,7 @@ static void note_move(Listener *mover, const OscAddress *moved) {
 void feedback_follow_up(Feedback *feedback, Listener *sender, const Reached *reached) {
     for (size_t i = 0; i < reached->count && reached->purpose != REACHED_TO_ACT; i++)
         if (reached->purpose == REACHED_TO_ASK || sender->kind == LISTENER_SCRIPT)
-            answer(feedback, sender, reached->addresses[i]);
+            answer_in_turn(feedback, sender, reached->addresses[i]);
         else
             note_move(sender, reached->addresses[i]);
 }
@@ -130,6 +154,7 @@ static void send_changes(Feedback *feedback, Step step) {
 
 bool feedback_update(Feedback *feedback) {
     Desk *desk = feedback->desk;
+    answer_waiting(feedback);
     const bool is_followed = listeners_next_follower(&feedback->listeners, NULL) != NULL;
     const bool fitting = desk->pending_count > 0;
     if (is_followed && (fitting != feedback->shown_fitting || desk->loads_ended != feedback->shown_loads))
@@ -144,9 +169,8 @@ bool feedback_update(Feedback *feedback) {
         return false;
     feedback->turn = (feedback->turn + 1) % TICKS_PER_ROTATION;
     Error next_time;
-    if (feedback->turn == 0)
+    if (feedback->turn == 0 && desk->errands_taken == desk->errands_given)
         desk_relist(desk, SHELF_PRESETS, &next_time);
-    desk_read_player(desk);
     send_changes(feedback, STEP_TICK);
     return true;
 }
@@ -158,7 +182,7 @@ static void show_trouble(Feedback *feedback, const Error *trouble) {
         send_present(feedback, listener, label);
 }
 
-void feedback_warning(Feedback *feedback, const Error *warning) {
+static void send_warning(Feedback *feedback, const Error *warning) {
     for (Listener *listener = NULL; (listener = listeners_next(&feedback->listeners, listener));)
         listener_send_text(listener, "/dvnd/warning", warning->text);
     show_trouble(feedback, warning);
@@ -174,4 +198,11 @@ void feedback_error(Feedback *feedback, const Listener *cause, const Error *erro
         log_line(LOG_AS_WARNING, "%s", error->text);
         show_trouble(feedback, error);
     }
+}
+
+void feedback_notice(Feedback *feedback, const Notice *notice) {
+    if (notice->kind == NOTICE_ERROR)
+        feedback_error(feedback, notice->asker, &notice->error);
+    else if (notice->kind == NOTICE_WARNING)
+        send_warning(feedback, &notice->error);
 }

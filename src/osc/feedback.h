@@ -14,6 +14,16 @@
 
 enum { TICKS_PER_ROTATION = 50, ERROR_BURST = 100, ERRORS_PER_SECOND = 20 };
 
+/// More questions than this are answered at once, as things stand.
+enum { MAX_QUESTIONS = 512 };
+
+/// A question whose answer waits until its asker's earlier messages are carried out. Only a ping waits for a save.
+typedef struct {
+    Listener *asker;
+    const OscAddress *address;
+    uint64_t errand, save; ///< tickets
+} Question;
+
 typedef struct {
     Listeners listeners;
     Desk *desk;
@@ -21,6 +31,9 @@ typedef struct {
     OscValue shown[MAX_OSC_ADDRESSES]; ///< as of the last step
     bool shown_fitting;
     uint64_t shown_loads;
+
+    Question questions[MAX_QUESTIONS]; ///< the oldest first
+    size_t question_count;
 
     double due_at;
     size_t turn; ///< of the rotation
@@ -42,5 +55,5 @@ void feedback_follow_up(Feedback *feedback, Listener *sender, const Reached *rea
 /// Sends an error to all who follow, and to the script that is its `cause`, or to all scripts if that is NULL.
 void feedback_error(Feedback *feedback, const Listener *cause, const Error *error);
 
-/// Tells all listeners of something that is in the log already, and no failure.
-void feedback_warning(Feedback *feedback, const Error *warning);
+/// Passes on what the desk has to say. Its asker must be a listener, or NULL.
+void feedback_notice(Feedback *feedback, const Notice *notice);

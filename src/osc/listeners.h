@@ -30,6 +30,7 @@ typedef struct {
     Peer peer;
     double heard_at;
     Ration replies;
+    uint64_t last_errand, last_save; ///< the tickets of those that it has caused
     bool stale[MAX_OSC_ADDRESSES];   ///< the addresses that it has yet to be told of
     double touched_at[MAX_SETTINGS]; ///< when it last moved each setting itself
 } Listener;

@@ -87,8 +87,17 @@ static bool is_daemon(OscPort *port, const Peer *peer, bool greets) {
 
 static bool carry_out(Feedback *feedback, Listener *sender, const OscMessage *message, Error *error) {
     Reached reached;
-    if (!osc_dispatch(feedback->desk, message, &reached, error))
+    Desk *desk = feedback->desk;
+    const uint64_t errands_before = desk->errands_given;
+    desk->asker = sender;
+    const bool is_done = osc_dispatch(desk, message, &reached, error);
+    desk->asker = NULL;
+    if (!is_done)
         return false;
+    if (desk->errands_given > errands_before) {
+        sender->last_errand = desk->errands_given;
+        sender->last_save = reached.addresses[0]->role == ROLE_SAVE ? desk->errands_given : sender->last_save;
+    }
     feedback_follow_up(feedback, sender, &reached);
     return true;
 }

@@ -94,7 +94,7 @@ static const char *text_of_role(const Desk *desk, const OscAddress *address) {
     case ROLE_MISFIT:
         return desk->model->misfit;
     case ROLE_SOURCE:
-        return desk->now.room;
+        return desk->now.room.name;
     case ROLE_PRESET:
         return desk->now.preset;
     case ROLE_STATUS:

@@ -18,9 +18,10 @@ static void check_sent(void *context, const Peer *to, const uint8_t *bytes, size
 
 static OscPort *open_port(void) {
     const Settings settings = settings_with("source=builtin:room; rooms=fuzzed; presets=fuzzed");
-    Desk *desk = desk_new(&settings, 8000, wakeup_new());
+    static const SettingsSource no_source = {0};
+    Desk *desk = desk_new(&no_source, &settings, 8000, wakeup_new());
     for (Error error; !desk->model; clock_sleep(0.01))
-        require(desk_collect(desk, &error), "%s", error.text);
+        require(desk_collect_first(desk, &error), "%s", error.text);
     desk_commit(desk);
     return osc_port_new(desk, (Transport){.send = check_sent});
 }
@@ -37,8 +38,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     osc_port_run_due(port);
 
     Desk *desk = port->feedback.desk;
-    Error error;
-    desk_collect(desk, &error);
+    for (Notice notice; desk_collect(desk, &notice);)
+        feedback_notice(&port->feedback, &notice);
     desk_commit(desk);
     feedback_update(&port->feedback);
     check_settings(&desk->now.settings);
