@@ -130,9 +130,20 @@ static bool activate(Session *session, Error *error) {
     return jack_activate(client) == 0 || FAIL(error, "the JACK server refuses to start us");
 }
 
+/// PipeWire 1.4 would free a port's buffers twice if it were left to jack_client_close(): tests/pipewire_double_free.c
+void session_close_client(jack_client_t *client, jack_port_t *ports[], size_t count) {
+    jack_deactivate(client);
+    for (size_t i = 0; i < count; i++) {
+        if (ports[i])
+            jack_port_unregister(client, ports[i]);
+        ports[i] = NULL;
+    }
+    jack_client_close(client);
+}
+
 static void leave(Session *session) {
     if (session->audio.client)
-        jack_client_close(session->audio.client);
+        session_close_client(session->audio.client, session->audio.ports, PORT_COUNT);
     session->audio.client = NULL;
     session->appeared_seen = atomic_load(&session->appeared_count);
 }

@@ -15,6 +15,9 @@ bool session_start(Session *session, Player *player, Error *error);
 
 void session_close(Session *session);
 
+/// Closes any JACK client, even if its server has died. `ports` are its own, or NULL, and are all NULL afterwards.
+void session_close_client(jack_client_t *client, jack_port_t *ports[], size_t count);
+
 /// Takes new `inputs`, `outputs` and `key_input`.
 void session_rewire(Session *session, const JackSettings *settings);
 

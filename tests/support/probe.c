@@ -3,7 +3,7 @@
 #include "base/clock.h"
 #include "dsp/random.h"
 #include "dsp/units.h"
-#include "jack/midi_queue.h"
+#include "jack/session.h"
 
 #include <errno.h>
 #include <jack/midiport.h>
@@ -117,8 +117,8 @@ Probe *probe_open(const char *server) {
 }
 
 void probe_close(Probe *probe) {
-    jack_client_close(probe->source);
-    jack_client_close(probe->sink);
+    session_close_client(probe->source, (jack_port_t *[]){probe->out, probe->midi_out}, 2);
+    session_close_client(probe->sink, probe->ins, HEARD);
     free(probe);
 }
 
