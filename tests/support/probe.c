@@ -9,7 +9,7 @@
 #include <jack/midiport.h>
 #include <unistd.h>
 
-enum { RING = 1 << 20, DIRECT = CHANNELS, HEARD };
+enum { RING = 1 << 20, STRIKE_AGAIN = 1 << 16, DIRECT = CHANNELS, HEARD };
 static const double PATIENCE_S = 60, TONE_HZ = 220, TONE_FADE_S = 0.1;
 
 struct Probe {
@@ -169,9 +169,10 @@ Sound probe_recording(const Probe *probe, size_t start, double seconds) {
 }
 
 size_t probe_strike(Probe *probe, float value) {
-    size_t frame = probe_now(probe);
-    atomic_store(&probe->strike, value);
-    for (const size_t last = frame + RING; frame < last; frame++) {
+    const size_t start = probe_now(probe);
+    for (size_t frame = start; frame < start + RING; frame++) {
+        if ((frame - start) % STRIKE_AGAIN == 0) // PipeWire drops a period that is late
+            atomic_store(&probe->strike, value);
         if (frame >= probe_now(probe))
             wait_for_frame(probe, frame + 1);
         if (!(fabsf(probe->rings[DIRECT][frame % RING]) < 0.5F))
