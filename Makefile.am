@@ -5,7 +5,7 @@ WARNINGS += -Werror
 endif
 
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src -DPKGDATADIR='"$(pkgdatadir)"' \
-	$(JACK_CFLAGS) $(LIBLO_CFLAGS) $(FFTW_CFLAGS) $(SNDFILE_CFLAGS) $(SOXR_CFLAGS) $(ZLIB_CFLAGS)
+	$(JACK_CFLAGS) $(LIBLO_CFLAGS) $(FFTW_CFLAGS) $(SNDFILE_CFLAGS) $(SOXR_CFLAGS) $(ZLIB_CFLAGS) $(INIPARSER_CFLAGS)
 AM_CFLAGS = -std=gnu11 -pthread -ftree-vectorize -fno-math-errno $(WARNINGS)
 
 ARFLAGS = cr
@@ -32,7 +32,7 @@ libneon_a_SOURCES = src/engine/kernels/neon.c
 libneon_a_CFLAGS = $(KERNEL_CFLAGS)
 
 OUR_LIBS = libdvnd.a $(KERNELS)
-THEIR_LIBS = $(JACK_LIBS) $(LIBLO_LIBS) $(FFTW_LIBS) $(SNDFILE_LIBS) $(SOXR_LIBS) $(ZLIB_LIBS) -liniparser -lm
+THEIR_LIBS = $(JACK_LIBS) $(LIBLO_LIBS) $(FFTW_LIBS) $(SNDFILE_LIBS) $(SOXR_LIBS) $(ZLIB_LIBS) $(INIPARSER_LIBS) -lm
 dvnd_LDADD = $(OUR_LIBS) $(THEIR_LIBS)
 
 # A dvnd that is not installed finds the presets beside itself.
@@ -43,31 +43,46 @@ CLEANFILES = factory-presets
 
 dist_man_MANS = man/dvnd.1 man/dvnd.ini.5 man/dvnd-osc.7
 dist_pkgdata_DATA = conf/room.ini conf/gated.ini
-presetsdir = $(pkgdatadir)/presets
-dist_presets_DATA = conf/presets/brightening.ini conf/presets/drum-room.ini conf/presets/frozen-colour.ini \
-	conf/presets/gated-eighth.ini conf/presets/gated-snare.ini conf/presets/long-hall.ini \
-	conf/presets/reverse-gate.ini conf/presets/vocal-plate.ini
-controllersdir = $(pkgdatadir)/controllers
-dist_controllers_DATA = controllers/dvnd.tosc controllers/dvnd.maxpat controllers/dvnd.pd
 dist_doc_DATA = README.md
-guidesdir = $(docdir)/docs
-dist_guides_DATA = docs/architecture.md docs/fit.md docs/fit.svg docs/limits.md docs/model-format.md \
-	docs/performance.md docs/stage.md docs/surface.svg
-
 completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = packaging/bash/dvnd
+
+# These folders are installed whole. Each pair is a folder of the source and where it goes.
+WHOLE_FOLDERS = conf/presets "$(DESTDIR)$(pkgdatadir)/presets" controllers "$(DESTDIR)$(pkgdatadir)/controllers" \
+	docs "$(DESTDIR)$(docdir)/docs"
+install-data-local:
+	set -- $(WHOLE_FOLDERS); while test $$# -gt 0; do \
+	    $(MKDIR_P) "$$2" && $(INSTALL_DATA) "$(srcdir)/$$1"/*[!~] "$$2" || exit; shift 2; \
+	done
+uninstall-local:
+	set -- $(WHOLE_FOLDERS); while test $$# -gt 0; do \
+	    for file in "$(srcdir)/$$1"/*[!~]; do rm -f "$$2/$${file##*/}"; done; shift 2; \
+	done
+
 unitdir = $(prefix)/lib/systemd/user
-unit_DATA = dvnd.service
+unit_DATA = dvnd.service dvnd@.service dvnd-jackd.service
+servicedir = $(pkgdatadir)/service
+service_DATA = pipewire.conf
+dist_service_DATA = packaging/service.ini packaging/jackd.conf
+dist_pkglibexec_SCRIPTS = packaging/first-settings
+FILL_IN = sed -e 's|[@]bindir@|$(bindir)|; s|[@]pkglibexecdir@|$(pkglibexecdir)|' \
+	-e 's|[@]servicedir@|$(servicedir)|; s|[@]docdir@|$(docdir)|'
 dvnd.service: packaging/dvnd.service.in Makefile
-	$(AM_V_GEN)sed 's|[@]bindir@|$(bindir)|; s|[@]pkgdatadir@|$(pkgdatadir)|' $(srcdir)/packaging/dvnd.service.in >$@
-CLEANFILES += dvnd.service $(EXTRA_PROGRAMS)
+	$(AM_V_GEN)$(FILL_IN) -e 's|[@]ini@|room|; s|[@]instance@||' $(srcdir)/packaging/dvnd.service.in >$@
+dvnd@.service: packaging/dvnd.service.in Makefile
+	$(AM_V_GEN)$(FILL_IN) -e 's|[@]ini@|%i|; s|[@]instance@| %i|' $(srcdir)/packaging/dvnd.service.in >$@
+dvnd-jackd.service: packaging/dvnd-jackd.service.in Makefile
+	$(AM_V_GEN)$(FILL_IN) $(srcdir)/packaging/dvnd-jackd.service.in >$@
+pipewire.conf: packaging/pipewire.conf.in Makefile
+	$(AM_V_GEN)$(FILL_IN) $(srcdir)/packaging/pipewire.conf.in >$@
+CLEANFILES += $(unit_DATA) $(service_DATA) $(EXTRA_PROGRAMS)
 
 # The controllers and the keys in dvnd.ini(5) follow from the table of settings, and are kept in the repository.
 regenerate: dvnd
 	python3 -B $(srcdir)/scripts/generate ./dvnd
 .PHONY: regenerate
 
-EXTRA_DIST = .ci .clang-format .clang-tidy debian packaging/dvnd.service.in scripts
+EXTRA_DIST = .ci .clang-format .clang-tidy conf/presets controllers debian docs packaging scripts
 EXTRA_PROGRAMS =
 include tests/tests.am
 include src/web/web.am

@@ -25,22 +25,32 @@ AS_IF([test -z "$PKG_CONFIG"], [missing="$missing pkg-config"])
 PKG_CHECK_MODULES([JACK], [jack], [], [missing="$missing libjack-jackd2-dev"])
 PKG_CHECK_MODULES([LIBLO], [liblo >= 0.28], [], [missing="$missing liblo-dev"])
 PKG_CHECK_MODULES([FFTW], [fftw3f], [], [missing="$missing libfftw3-dev"])
-PKG_CHECK_MODULES([SNDFILE], [sndfile], [], [missing="$missing libsndfile1-dev"])
+PKG_CHECK_MODULES([SNDFILE], [sndfile >= 1.0.31], [], [missing="$missing libsndfile1-dev"
+  AS_IF([$PKG_CONFIG --exists sndfile], [AC_MSG_ERROR([libsndfile is too old: dvnd needs 1.0.31 or later])])])
 PKG_CHECK_MODULES([SOXR], [soxr], [], [missing="$missing libsoxr-dev"])
 PKG_CHECK_MODULES([ZLIB], [zlib], [], [missing="$missing zlib1g-dev"])
 
-dnl iniparser 4.1 has no pkg-config file.
-have_iniparser=no
-AC_CHECK_HEADERS([iniparser/iniparser.h],
-  [AC_CHECK_LIB([iniparser], [iniparser_set_error_callback], [have_iniparser=yes])])
-AS_IF([test $have_iniparser = no], [missing="$missing libiniparser-dev"])
+dnl Before 4.2, iniparser has no pkg-config file, and only Debian gives its header a folder.
+PKG_CHECK_MODULES([INIPARSER], [iniparser], [], [
+  AC_CHECK_HEADERS([iniparser/iniparser.h iniparser.h],
+    [AC_CHECK_LIB([iniparser], [iniparser_set_error_callback], [INIPARSER_LIBS=-liniparser])
+     break])
+  AS_IF([test -z "$INIPARSER_LIBS"], [missing="$missing libiniparser-dev"])])
+
+dnl ARMv6, for which 32-bit Raspberry Pi OS compiles, leaves atomics of 64 bits to a library.
+m4_define([ATOMIC_PROGRAM], [AC_LANG_PROGRAM([[_Atomic long long count;]], [[return (int)++count;]])])
+AC_MSG_CHECKING([for the library that 64-bit atomics need])
+AC_LINK_IFELSE([ATOMIC_PROGRAM], [AC_MSG_RESULT([none])], [
+  LIBS="$LIBS -latomic"
+  AC_LINK_IFELSE([ATOMIC_PROGRAM], [AC_MSG_RESULT([-latomic])], [AC_MSG_ERROR([libatomic is missing])])])
 
 m4_include([src/web/web.m4])
 
 AS_IF([test -n "$missing"], [AC_MSG_ERROR([libraries are missing; on Debian: apt-get install$missing])])
 
-PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
-  [AC_MSG_WARN([make check needs cmocka; on Debian: apt-get install libcmocka-dev])])
+dnl Only the tests need cmocka, so it may be installed later.
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [CMOCKA_LIBS=-lcmocka
+  AC_MSG_NOTICE([make check needs cmocka; on Debian: apt-get install libcmocka-dev])])
 
 AM_CONDITIONAL([X86_64], [test "$host_cpu" = x86_64])
 AM_CONDITIONAL([AARCH64], [test "$host_cpu" = aarch64])

@@ -33,6 +33,7 @@ void scratch_enter(void) {
     atexit(scratch_remove);
     setenv("HOME", scratch, 1);
     setenv("XDG_RUNTIME_DIR", scratch, 1);
+    setenv("DBUS_SYSTEM_BUS_ADDRESS", "unix:path=/nonexistent", 1); // or Avahi would announce the tests' daemons
     unsetenv("XDG_DATA_HOME");
     unsetenv("XDG_CONFIG_HOME");
     unsetenv("XDG_STATE_HOME");
