@@ -9,16 +9,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double FRAME_S = 0.01, WINDOW_S = 0.04;
+static const double FRAME_S = 0.01, CHANGE_S = 0.04;
+
+/// Hann windows before and after the transform, each a quarter of one apart, add up to this.
+static const double WINDOW_S = 0.064, WINDOW_SUM = 1.5;
 
 /// A band has died when it is this far below its own peak, or further still below the loudest band's.
 static const double DEAD_DB = 60, MASKED_DB = 80;
 
-/// A band outside these keeps a tail going only if it is this near the loudest, and has been seen to fall as far.
-static const double LOWEST_HZ = 70, HIGHEST_HZ = 13000, OUTER_DB = 25;
+/// A band outside these keeps a tail going only if it is this near the loudest, and has been seen to fall.
+static const double LOWEST_HZ = 70, HIGHEST_HZ = 13000, OUTER_DB = 25, FALL_DB = 6;
 
-/// A band so much louder than its neighbour also fills the neighbour's nearest bin.
-static const double LEAK_DB = 10;
+/// A band with so many times the power of its neighbour also fills the neighbour's nearest bins.
+static const float LEAK = 10;
+enum { LEAK_BINS = 2 };
 
 /// What is known of the late part. Frames are those of the grids, and count from the split.
 typedef struct {
@@ -75,7 +79,7 @@ static double find_end(const Analysis *analysis) {
         size_t alive = floor->found ? (size_t)floor->knee : grid->frames;
         const double last_db = floor->found ? floor->level_db : highest_db(grid, b, alive * 7 / 8, alive);
         if ((band_hz(b) < LOWEST_HZ || band_hz(b) > HIGHEST_HZ) &&
-            (peaks_db[b] < loudest_db - OUTER_DB || last_db > peaks_db[b] - OUTER_DB))
+            (peaks_db[b] < loudest_db - OUTER_DB || last_db > peaks_db[b] - FALL_DB))
             continue;
         const double dead_db = fmax(peaks_db[b] - DEAD_DB, loudest_db - MASKED_DB);
         if (floor->found && floor->level_db > dead_db)
@@ -104,8 +108,7 @@ typedef struct {
     double powers[CHANNELS], product;
 } Likeness;
 
-/// One or two channels on their way through a short-time transform. Its sine windows overlap by half, and so keep
-/// the power of both the signal and the noise that is added.
+/// One or two channels on their way through a short-time transform.
 typedef struct {
     const Analysis *analysis;
     size_t count, size;
@@ -125,31 +128,28 @@ typedef struct {
 
 static Recipe recipe_at(const Rebuilder *rebuilder, size_t band, double frame) {
     const Floor *floor = &rebuilder->analysis->floors[band];
-    const double replaced = floor->found ? raised_cosine((frame - floor->knee) * FRAME_S / WINDOW_S) : 0;
+    const double from_s = fmax(floor->knee * FRAME_S, WINDOW_S / 2); // no changed window reaches the early part
+    const double replaced = floor->found ? raised_cosine((frame * FRAME_S - from_s) / CHANGE_S) : 0;
     if (replaced == 0)
         return (Recipe){.kept = 1};
     const Likeness *likeness = &rebuilder->likeness[band];
     const double correlation =
         clamp(likeness->product / sqrt(likeness->powers[0] * likeness->powers[1] + NO_POWER), -1, 1);
     // Each of a bin's two parts is uniform noise, whose variance is 1/12.
-    const double power = 6 * (double)rebuilder->size * replaced * db_to_power(decay_db(floor, frame));
+    const double power = 6 * WINDOW_SUM * (double)rebuilder->size * replaced * db_to_power(decay_db(floor, frame));
     const double left = sqrt(power * rebuilder->shares[0][band]), right = sqrt(power * rebuilder->shares[1][band]);
     return (Recipe){(float)sqrt(1 - replaced),
                     {{(float)left, 0}, {(float)(right * correlation), (float)(right * sqrt(1 - square(correlation)))}}};
 }
 
 /// Low bands are narrower than a bin, and a resonance in one must not be cut along with the noise beside it.
-static size_t band_of_bin(const Rebuilder *rebuilder, size_t k, double frame) {
+static size_t band_of_bin(const Rebuilder *rebuilder, const Recipe *recipes, size_t k, double frame) {
     const PowerGrid *grid = &rebuilder->analysis->smoothed;
-    const size_t t = (size_t)clamp(frame, 0, (double)grid->frames - 1);
-    size_t band = rebuilder->bands[k];
-    float loudest = grid_row(grid, band)[t] * (float)db_to_power(LEAK_DB);
-    for (size_t b = rebuilder->bands[k - (k > 0)]; b <= rebuilder->bands[k + 1]; b++)
-        if (grid_row(grid, b)[t] > loudest) {
-            loudest = grid_row(grid, b)[t];
-            band = b;
-        }
-    return band;
+    const size_t t = (size_t)clamp(frame, 0, (double)grid->frames - 1), own = rebuilder->bands[k];
+    for (size_t b = rebuilder->bands[k - smaller(k, LEAK_BINS)]; b <= rebuilder->bands[k + LEAK_BINS]; b++)
+        if (recipes[b].kept == 1 && recipes[own].kept < 1 && grid_row(grid, b)[t] > LEAK * grid_row(grid, own)[t])
+            return b;
+    return own;
 }
 
 static float complex random_bin(Random *random) {
@@ -162,7 +162,7 @@ static void rebuild_spectra(Rebuilder *rebuilder, double frame) {
     for (size_t b = 0; b < rebuilder->analysis->smoothed.bands; b++)
         recipes[b] = recipe_at(rebuilder, b, frame);
     for (size_t k = 0; k <= rebuilder->size / 2; k++) {
-        const size_t band = band_of_bin(rebuilder, k, frame);
+        const size_t band = band_of_bin(rebuilder, recipes, k, frame);
         const Recipe *recipe = &recipes[band];
         if (recipe->kept < 1) {
             const bool in_file = k > 0 && k < rebuilder->bins_in_file;
@@ -183,39 +183,42 @@ static void rebuild_spectra(Rebuilder *rebuilder, double frame) {
 /// Rebuilds the late part of channel `first` and, if there is one, of the next. Their new noise is as alike as they
 /// were themselves.
 static void rebuild(Response *clean, const Response *source, const Analysis *analysis, size_t first) {
-    const size_t size = fft_good_size(to_frames(WINDOW_S, source->rate)), hop = size / 2, split = analysis->split;
+    const size_t size = fft_good_size(to_frames(WINDOW_S, source->rate)), half = size / 2, hop = size / 4;
+    const size_t split = analysis->split;
     const double bin_hz = source->rate / (double)size;
     Rebuilder rebuilder = {.analysis = analysis,
                            .count = smaller(response_channel_count(source) - first, CHANNELS),
                            .size = size,
                            .bins_in_file = (size_t)ceil(source->top_hz / bin_hz),
-                           .bands = NEW(size_t, hop + 2),
+                           .bands = NEW(size_t, half + LEAK_BINS + 1),
                            .random = {.seed = random_at(0, first)}};
-    for (size_t k = 1; k < hop + 2; k++)
+    for (size_t k = 1; k <= half + LEAK_BINS; k++)
         rebuilder.bands[k] =
             (size_t)lround(clamp(band_at((double)k * bin_hz), 0, (double)analysis->smoothed.bands - 1));
     for (size_t c = 0; c < rebuilder.count; c++) {
-        rebuilder.bins[c] = NEW(float complex, hop + 1);
+        rebuilder.bins[c] = NEW(float complex, half + 1);
         for (size_t b = 0; b < analysis->smoothed.bands; b++)
             rebuilder.shares[c][b] = share_before_knee(analysis, first + c, b);
         memset(clean->channels[first + c] + split, 0, (clean->frames - split) * sizeof(float));
     }
     float *piece = NEW(float, size), *window = NEW(float, size);
     for (size_t n = 0; n < size; n++)
-        window[n] = (float)sin(M_PI * ((double)n + 0.5) / (double)size);
+        window[n] = (float)square(sin(M_PI * (double)n / (double)size));
     fftwf_plan forward = fft_plan(FFT_REAL_FORWARD, size), inverse = fft_plan(FFT_REAL_INVERSE, size);
-    for (size_t centre = split; centre < clean->frames + hop; centre += hop) {
+    const float scale = (float)(1 / (WINDOW_SUM * (double)size));
+    // Windows start before frame 0, where the unsigned `at` wraps round to beyond every end.
+    for (size_t end = split + hop; end < clean->frames + size; end += hop) {
         for (size_t c = 0; c < rebuilder.count; c++) {
-            for (size_t n = 0, at = centre - hop; n < size; n++, at++)
+            for (size_t n = 0, at = end - size; n < size; n++, at++)
                 piece[n] = at < source->frames ? window[n] * source->channels[first + c][at] : 0;
             fftwf_execute_dft_r2c(forward, piece, rebuilder.bins[c]);
         }
-        rebuild_spectra(&rebuilder, (double)(centre - split) / source->rate / FRAME_S);
+        rebuild_spectra(&rebuilder, ((double)(end - split) - (double)half) / source->rate / FRAME_S);
         for (size_t c = 0; c < rebuilder.count; c++) {
             fftwf_execute_dft_c2r(inverse, rebuilder.bins[c], piece);
-            for (size_t n = 0, at = centre - hop; n < size; n++, at++)
+            for (size_t n = 0, at = end - size; n < size; n++, at++)
                 if (at >= split && at < clean->frames)
-                    clean->channels[first + c][at] += window[n] * piece[n] / (float)size;
+                    clean->channels[first + c][at] += window[n] * piece[n] * scale;
         }
     }
     fft_plan_free(forward);

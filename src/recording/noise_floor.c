@@ -15,9 +15,12 @@ static const double ECHO_DB = 9;         ///< what rises so far above the stretc
 static const double KNEE_DB = 7;         ///< a band is trusted down to this far above its floor
 static const double SLOPE_RANGE_DB = 18; ///< the last so much of its decay gives the slope
 static const double SLOWEST_DB_S = 1.5;  ///< noise may sag by so much a second; what surely falls faster is a decay
+static const double GONE_DB = 50;        ///< unless it is this far down
 static const double DEAD_DB = 40;        ///< a band that has fallen this far before a burst needs no level stretch
 
 static const double SMOOTHING_S = 0.03, SMOOTHING_CYCLES = 6;
+
+static const Floor NO_FLOOR = {0};
 
 /// One band's level over time.
 typedef struct {
@@ -63,27 +66,30 @@ typedef struct {
     size_t fade;      ///< where the file's fade-out starts, or its end
 } Trend;
 
-/// Whether `count` levels fall faster than noise sags, by more than their scatter explains.
-static bool surely_falls(const Levels *levels, size_t start, size_t count, double frame_s) {
+/// Whether `count` levels fall faster than noise sags, by `errors` standard errors of their slope.
+static bool surely_falls(const Levels *levels, size_t start, size_t count, double errors, double frame_s) {
     const Line line = line_fit(levels->db + start, count);
     double scatter = 0;
     for (size_t t = 0; t < count; t++)
         scatter += square(levels->db[start + t] - line.start - line.slope * (double)t) / (double)count;
-    const double doubt = sqrt(12 * scatter * levels->memory / pow((double)count, 3)); // the slope's standard error
-    return -line.slope > SLOWEST_DB_S * frame_s + 2 * doubt && -line.slope * (double)count > LEVEL_DB / 2;
+    const double doubt = sqrt(12 * scatter * levels->memory / pow((double)count, 3));
+    return -line.slope > SLOWEST_DB_S * frame_s + errors * doubt && -line.slope * (double)count > LEVEL_DB / 2;
 }
 
-/// A slow decay can look level for a while, but not over ever longer times.
-static bool goes_on_falling(const Levels *levels, size_t start, size_t seen, const Trend *trend) {
-    const size_t end = smaller(trend->fade, levels->count), most = end - smaller(start, end);
-    for (size_t count = seen; count < most; count *= 2)
-        if (surely_falls(levels, start, count, trend->frame_s))
+/// A slow decay can look level for a while, or just before the file ends, but not over longer times.
+static bool goes_on_falling(const Levels *levels, size_t start, size_t seen, double floor_db, double errors,
+                            const Trend *trend) {
+    const size_t end = smaller(trend->fade, levels->count);
+    for (size_t count = seen; start + count < end; count *= 2)
+        if (surely_falls(levels, start, count, errors, trend->frame_s))
             return true;
-    return most > 2 && surely_falls(levels, start, most, trend->frame_s);
+    const size_t near = smaller(start, falls_below(levels, floor_db + LEVEL_DB * 3 / 4));
+    return near + 2 < end && surely_falls(levels, near, end - near, errors, trend->frame_s);
 }
 
 /// The level of the first stretch that is level. `leniency` multiplies how much it may fall, and rise again.
-static bool find_level_stretch(const Levels *levels, const Trend *trend, double leniency, double *floor_db) {
+static bool find_level_stretch(const Levels *levels, const Trend *trend, double leniency, double errors,
+                               double *floor_db) {
     const size_t shortest = (size_t)(SHORTEST_S / trend->frame_s), step = larger(levels->count / 100, 1);
     // A band that has itself fallen far need not wait for the others.
     const size_t earliest = smaller(trend->decayed, falls_below(levels, levels->latest[0] - 2 * LEAST_DROP_DB));
@@ -100,7 +106,8 @@ static bool find_level_stretch(const Levels *levels, const Trend *trend, double 
         // Where the file ends sooner, half of that length will do.
         if (2 * seen >= length && -line.slope * (double)length < leniency * LEVEL_DB &&
             levels->latest[start] < *floor_db + leniency * ECHO_DB) {
-            if (goes_on_falling(levels, start, seen, trend))
+            if (*floor_db > levels->latest[0] - GONE_DB &&
+                goes_on_falling(levels, start, seen, *floor_db, errors, trend))
                 continue;
             *floor_db = fmax(*floor_db, levels->latest[start] - KNEE_DB + 0.1); // so that the knee comes before it
             return true;
@@ -109,7 +116,8 @@ static bool find_level_stretch(const Levels *levels, const Trend *trend, double 
     return false;
 }
 
-static Floor extrapolate(const Levels *levels, double floor_db, const Trend *trend) {
+/// `above` is the next band's floor.
+static Floor extrapolate(const Levels *levels, double floor_db, const Trend *trend, const Floor *above) {
     // A band whose echo is hidden in its noise has had that echo all the same.
     const size_t knee = larger(falls_below(levels, floor_db + KNEE_DB), smaller(trend->last_echo, levels->count));
     const double pace = trend->pace;
@@ -121,6 +129,8 @@ static Floor extrapolate(const Levels *levels, double floor_db, const Trend *tre
             break;
     }
     Floor floor = {true, (double)knee, fmin(floor_db + KNEE_DB, levels->latest[knee - (knee > 0)]), -pace};
+    if (above->found)
+        floor.slope_db = fmin(floor.slope_db, above->slope_db);
     if (knee < first + 2 || levels->db[first] < floor_db + KNEE_DB + 2 * LEVEL_DB)
         return floor; // it hardly rises above its noise, so it follows the other bands
     double *clean = NEW(double, knee - first);
@@ -129,6 +139,8 @@ static Floor extrapolate(const Levels *levels, double floor_db, const Trend *tre
     const Line line = line_fit(clean, knee - first);
     free(clean);
     floor.slope_db = fmin(line.slope, -pace / 8);
+    if (above->found && (double)(knee - first) < levels->memory) // all that was measured is the smoothing
+        floor.slope_db = fmin(floor.slope_db, above->slope_db);
     floor.level_db = fmin(line.start + line.slope * (double)(knee - first), floor.level_db);
     return floor;
 }
@@ -184,7 +196,7 @@ static Trend find_trend(const Levels *levels, const PowerGrid *grid) {
 /// The end of the first lull, of `shortest` frames and a quarter of the time so far, that is followed by something
 /// louder, but not louder than `most_db`. The band's end if there is none.
 static size_t find_burst(const Levels *levels, size_t shortest, double most_db) {
-    const double rise_db = 6;
+    const double rise_db = 5;
     const size_t step = larger(levels->count / 200, 1);
     for (size_t t = falls_below(levels, most_db) + shortest; t < levels->count; t += step) {
         double lull_db = -HUGE_VAL;
@@ -203,31 +215,36 @@ static size_t find_burst(const Levels *levels, size_t shortest, double most_db) 
 /// Ends each band before the bursts that a sweep's distortion leaves late in a file. They are faint, and come after a
 /// longer lull than any echo did. Those that leave the low middle alone are no echoes, and may be louder.
 static void drop_bursts(Levels *levels, const PowerGrid *smoothed, const Trend *trend) {
-    const double lull_s = 0.5, faint_db = 30, treble_lull_s = 0.3, treble_faint_db = 12, treble_hz = 1900;
+    const double lull_s = 0.5, faint_db = 30, treble_lull_s = 0.3, treble_faint_db = 6, treble_hz = 1900;
     double loudest_db = -HUGE_VAL;
     for (size_t b = (size_t)band_at(101); b < smoothed->bands; b++)
         loudest_db = fmax(loudest_db, levels[b].latest[0]);
     const size_t lull = larger((size_t)(lull_s / trend->frame_s), trend->last_echo);
-    const size_t treble_lull = larger((size_t)(treble_lull_s / trend->frame_s), trend->last_echo);
-    size_t voters = 0, rising = 0;
+    const size_t treble_lull = (size_t)(treble_lull_s / trend->frame_s);
+    size_t voters = 0, calm = 0;
     for (size_t b = (size_t)band_at(401); band_hz(b) < treble_hz; b++, voters++)
-        rising += find_burst(&levels[b], treble_lull, loudest_db) < levels[b].count;
+        calm += levels[b].latest[0] > loudest_db - faint_db && find_last_echo(&levels[b]) == 0;
     for (size_t b = 0; b < smoothed->bands; b++) {
-        const size_t count = band_hz(b) > treble_hz && 2 * rising < voters
-                                 ? find_burst(&levels[b], treble_lull, loudest_db - treble_faint_db)
-                                 : find_burst(&levels[b], lull, loudest_db - faint_db);
-        levels_free(&levels[b]);
-        levels[b] = levels_of(smoothed, b, count);
+        const bool is_alone = band_hz(b) > treble_hz && 2 * calm > voters;
+        const double most_db = loudest_db - (is_alone ? treble_faint_db : faint_db);
+        for (size_t count = 0;
+             (count = find_burst(&levels[b], is_alone ? treble_lull : lull, most_db)) < levels[b].count;) {
+            levels_free(&levels[b]);
+            levels[b] = levels_of(smoothed, b, count);
+        }
     }
 }
 
 /// Looks for a floor in each band that has none yet. Returns how many of the steady bands, from 400 Hz up, have one.
 static size_t search(const Levels *levels, size_t bands, const Trend *trend, double leniency, Floor *floors) {
     size_t steady = 0;
-    for (size_t b = 0; b < bands; b++) {
+    for (size_t b = bands; b-- > 0;) {
         double floor_db = 0;
-        if (!floors[b].found && find_level_stretch(&levels[b], trend, leniency, &floor_db))
-            floors[b] = extrapolate(&levels[b], floor_db, trend);
+        const Floor *above = b + 1 < bands ? &floors[b + 1] : &NO_FLOOR;
+        // A narrow band's slope is never sure, so it takes little to believe that it decays as its neighbour does.
+        const double errors = above->found || b + 1 == bands ? 2 : 0.5;
+        if (!floors[b].found && find_level_stretch(&levels[b], trend, leniency, errors, &floor_db))
+            floors[b] = extrapolate(&levels[b], floor_db, trend, above);
         steady += floors[b].found && band_hz(b) > 390;
     }
     return steady;
@@ -239,7 +256,7 @@ void floors_find(const PowerGrid *grid, Floor floors[MAX_BANDS]) {
     Levels levels[MAX_BANDS] = {{0}};
     for (size_t b = 0; b < grid->bands; b++) {
         levels[b] = levels_of(&smoothed, b, grid->frames);
-        floors[b] = (Floor){0};
+        floors[b] = NO_FLOOR;
     }
     Trend trend = find_trend(levels, &smoothed);
     drop_bursts(levels, &smoothed, &trend);
@@ -254,7 +271,7 @@ void floors_find(const PowerGrid *grid, Floor floors[MAX_BANDS]) {
         floors[b].found &= !(steady < 3 && is_short);
         const double last_db = levels[b].db[levels[b].count - 1];
         if (!floors[b].found && levels[b].count < grid->frames && last_db < levels[b].latest[0] - DEAD_DB)
-            floors[b] = extrapolate(&levels[b], last_db, &trend);
+            floors[b] = extrapolate(&levels[b], last_db, &trend, &NO_FLOOR);
         levels_free(&levels[b]);
     }
     free(smoothed.cells);
