@@ -1,4 +1,4 @@
-"""Writes the files that follow from the table of settings: python3 scripts/generate build/dvnd [--check]"""
+"""Writes the files that follow from the settings and addresses: python3 scripts/generate build/dvnd [--check]"""
 
 import argparse
 import sys
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import manual
 import max_patch
+import osc_manual
 import picture
 import pure_data
 import surface
@@ -41,6 +42,7 @@ def main() -> int:
         "controllers/dvnd.pd": pure_data.write(pages, settings),
         "docs/surface.svg": picture.write(pages),
         "man/dvnd.ini.5": manual.write(read(ROOT / "man/dvnd.ini.5"), settings),
+        "man/dvnd-osc.7": osc_manual.write(read(ROOT / "man/dvnd-osc.7"), arguments.dvnd),
     }
     stale = [name for name, text in files.items() if read(ROOT / name) != text]
     for name in stale:

@@ -27,6 +27,7 @@ ExitStatus command_fit(const Invocation *invocation);
 ExitStatus command_send(const Invocation *invocation);
 ExitStatus command_status(const Invocation *invocation);
 ExitStatus command_settings(const Invocation *invocation);
+ExitStatus command_addresses(const Invocation *invocation);
 
 /// Prints the error, and returns EXIT_FAILED.
 ExitStatus command_fail(const Error *error);

@@ -53,6 +53,7 @@ static const Command commands[] = {
      "send a message to a running dvnd, and print its answer"},
     {"status", command_status, "H", 0, 0, "[--host ADDRESS]", "print the state of a running dvnd"},
     {"settings", command_settings, "", 0, 0, "", "list every setting with its value, range and meaning"},
+    {"addresses", command_addresses, "", 0, 0, "", "list the OSC addresses with their types and meanings"},
 };
 
 static void print_help(void) {

@@ -1,6 +1,7 @@
 #include "cli/remote.h"
 
 #include "base/clock.h"
+#include "base/log.h"
 
 #include <poll.h>
 #include <stdlib.h>
@@ -12,7 +13,7 @@ bool remote_open(Remote *remote, const Invocation *invocation, Error *error) {
     const char *host = invocation->host ? invocation->host : invocation->settings.osc.listen;
     if (strcmp(host, "0.0.0.0") == 0 || strcmp(host, "::") == 0)
         host = "127.0.0.1";
-    *remote = (Remote){.daemon.port = (uint16_t)invocation->settings.osc.port};
+    *remote = (Remote){.daemon.port = (uint16_t)invocation->settings.osc.port, .patience_s = PATIENCE_S};
     if (!address_parse(host, &remote->daemon.address))
         return FAIL(error, "--host takes a numeric address, not \"%s\"", host);
     const Address *address = &remote->daemon.address;
@@ -35,13 +36,15 @@ typedef struct {
 
 static void take_answer(void *context, const OscMessage *answer) {
     Exchange *exchange = context;
-    if (strcmp(answer->address, "/dvnd/error") == 0 && answer->count == 1 &&
-        answer->arguments[0].kind == ARGUMENT_TEXT) {
-        error_set(exchange->error, "%s", answer->arguments[0].text);
+    const char *text = osc_lone_text(answer);
+    if (text && strcmp(answer->address, "/dvnd/error") == 0) {
+        error_set(exchange->error, "%s", text);
         exchange->failed = true;
+    } else if (text && strcmp(answer->address, "/dvnd/warning") == 0) {
+        log_line(LOG_AS_WARNING, "%s", text);
     } else if (strcmp(answer->address, "/dvnd/pong") == 0) {
         exchange->ended = true;
-    } else {
+    } else if (exchange->visit) {
         exchange->visit(exchange->context, answer);
     }
 }
@@ -63,7 +66,7 @@ bool remote_ask(Remote *remote, const char *address, lo_message message, OscVisi
                 Error *error) {
     send_bundle(remote, address, message);
     Exchange exchange = {visit, context, error, false, false};
-    for (const double deadline = clock_now() + PATIENCE_S; !exchange.ended && clock_now() < deadline;) {
+    for (const double deadline = clock_now() + remote->patience_s; !exchange.ended && clock_now() < deadline;) {
         Packet packet;
         Error not_osc;
         poll(&(struct pollfd){.fd = remote->udp.descriptor, .events = POLLIN}, 1, 50);

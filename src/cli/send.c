@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double STATUS_POLL_S = 0.05;
+static const double STATUS_POLL_S = 0.05, DISK_PATIENCE_S = 60;
 
 /// A word is a number if it reads as one, or as a value of the key that it goes to, as "on" and "250 ms" do.
 static void add_word(lo_message message, const char *address, const char *word) {
@@ -44,9 +44,8 @@ static void print_answer(void *context, const OscMessage *answer) {
 }
 
 static void note_fitting(void *context, const OscMessage *answer) {
-    if (strcmp(answer->address, "/dvnd/status") == 0 && answer->count == 1 &&
-        answer->arguments[0].kind == ARGUMENT_TEXT)
-        *(bool *)context = strcmp(answer->arguments[0].text, "fitting") == 0;
+    if (strcmp(answer->address, "/dvnd/status") == 0 && osc_lone_text(answer))
+        *(bool *)context = strcmp(osc_lone_text(answer), "fitting") == 0;
 }
 
 /// Waits until a room that was asked for plays, or has failed.
@@ -60,6 +59,22 @@ static bool await_room(Remote *remote, Error *error) {
     return false;
 }
 
+/// What may need the disk gets time for a slow one, once the daemon is known to be there.
+static bool send_words(Remote *remote, const Invocation *invocation, char *address, Error *error) {
+    const bool may_load =
+        text_after(address, "/dvnd/load") || text_after(address, "/dvnd/room/") || text_after(address, "/dvnd/preset/");
+    if (may_load && !remote_ask(remote, "/dvnd/version", lo_message_new(), NULL, NULL, error))
+        return false;
+    const double usual_s = remote->patience_s;
+    remote->patience_s = may_load ? DISK_PATIENCE_S : usual_s;
+    lo_message message = lo_message_new();
+    for (size_t i = 1; i < invocation->word_count; i++)
+        add_word(message, address, invocation->words[i]);
+    const bool answered = remote_ask(remote, address, message, print_answer, address, error);
+    remote->patience_s = usual_s;
+    return answered && (!may_load || await_room(remote, error));
+}
+
 ExitStatus command_send(const Invocation *invocation) {
     char address[TEXT_SIZE];
     text_format(address, sizeof address, "%s%s", invocation->words[0][0] == '/' ? "" : "/dvnd/", invocation->words[0]);
@@ -67,13 +82,7 @@ ExitStatus command_send(const Invocation *invocation) {
     Error error;
     if (!remote_open(&remote, invocation, &error))
         return command_fail(&error);
-    lo_message message = lo_message_new();
-    for (size_t i = 1; i < invocation->word_count; i++)
-        add_word(message, address, invocation->words[i]);
-    const bool may_load =
-        text_after(address, "/dvnd/load") || text_after(address, "/dvnd/room/") || text_after(address, "/dvnd/preset/");
-    const bool done = remote_ask(&remote, address, message, print_answer, address, &error) &&
-                      (!may_load || await_room(&remote, &error));
+    const bool done = send_words(&remote, invocation, address, &error);
     remote_close(&remote);
     if (done && strcmp(address, "/dvnd/ping") == 0)
         puts("/dvnd/pong");

@@ -8,7 +8,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const headings[] = {"version", "status", "source", "preset"};
+static const struct {
+    const char *key, *address;
+} headings[] = {{"version", "/dvnd/version"}, {"status", "/dvnd/status"},     {"source", "/dvnd/source"},
+                {"preset", "/dvnd/preset"},   {"playing", "/dvnd/playing"},   {"verdict", "/dvnd/fit/verdict"},
+                {"load", "/dvnd/meter/load"}, {"warning", "/dvnd/text/error"}};
 
 typedef struct {
     char headings[COUNT(headings)][VALUE_SIZE];
@@ -17,15 +21,18 @@ typedef struct {
 
 static void take_answer(void *context, const OscMessage *answer) {
     Status *status = context;
-    const char *name = text_after(answer->address, "/dvnd/"), *key = text_after(answer->address, "/dvnd/text/");
-    if (!name || answer->count != 1 || answer->arguments[0].kind != ARGUMENT_TEXT)
-        return;
-    for (size_t i = 0; i < COUNT(headings); i++)
-        if (strcmp(name, headings[i]) == 0)
-            text_copy(status->headings[i], VALUE_SIZE, answer->arguments[0].text);
-    const Setting *setting = key ? setting_find(key) : NULL;
-    if (setting && setting->type != TYPE_PATH)
-        text_copy(status->labels[setting - setting_table], VALUE_SIZE, answer->arguments[0].text);
+    const char *text = osc_lone_text(answer), *key = text_after(answer->address, "/dvnd/text/");
+    for (size_t i = 0; i < COUNT(headings) && answer->count == 1; i++) {
+        if (strcmp(answer->address, headings[i].address) != 0)
+            continue;
+        if (text)
+            text_copy(status->headings[i], VALUE_SIZE, text);
+        else
+            text_format(status->headings[i], VALUE_SIZE, "%.1f %%", 100 * answer->arguments[0].number);
+    }
+    const Setting *setting = key && text ? setting_find(key) : NULL;
+    if (setting && setting != setting_find("source")) // which is a heading
+        text_copy(status->labels[setting - setting_table], VALUE_SIZE, text);
 }
 
 static void print_line(const char *key, char *value) {
@@ -43,7 +50,7 @@ ExitStatus command_status(const Invocation *invocation) {
     const bool answered = remote_ask(&remote, "/dvnd/refresh", lo_message_new(), take_answer, status, &error);
     remote_close(&remote);
     for (size_t i = 0; answered && i < COUNT(headings); i++)
-        print_line(headings[i], status->headings[i]);
+        print_line(headings[i].key, status->headings[i]);
     for (size_t i = 0; answered && i < setting_count; i++)
         print_line(setting_table[i].key, status->labels[i]);
     free(status);

@@ -35,7 +35,7 @@ typedef struct {
     Session *session;
     Desk *desk;
     OscPort *osc;
-    BeatMarks clocks;
+    Midi midi;
     double rate; ///< the server's, even if we cannot play at it
 } Daemon;
 
@@ -109,11 +109,11 @@ static void follow_server(Daemon *daemon) {
 
     Audio *audio = session_audio(daemon->session);
     for (MidiEvent event; midi_queue_pop(&audio->midi, &event);)
-        if (!midi_dispatch(daemon->desk, &daemon->clocks, &event, &error))
+        if (!midi_take(&daemon->midi, daemon->desk, &event, &error))
             report(daemon, &error);
-    const double tempo = atomic_load_explicit(&audio->transport_tempo, memory_order_relaxed);
-    if (tempo > 0)
-        desk_follow_tempo(daemon->desk, tempo);
+    midi_follow_transport(&daemon->midi, daemon->desk,
+                          atomic_load_explicit(&audio->transport_tempo, memory_order_relaxed),
+                          atomic_load_explicit(&audio->transport_is_rolling, memory_order_relaxed));
 }
 
 static void follow_settings(Daemon *daemon) {

@@ -41,6 +41,7 @@ typedef struct {
 
     const void *asker;                     ///< whoever is acting now; it comes back in the notice of a later failure
     uint64_t errands_given, errands_taken; ///< the numbers of the last tickets
+    uint64_t last_load;                    ///< the last of those that leads to a new sound
     uint64_t moved_after[MAX_SETTINGS];    ///< the last ticket before each key was moved
     uint64_t named_by;                     ///< the ticket of the recall or save that the preset's name is from
 

@@ -23,8 +23,10 @@ static void give(Desk *desk, const Errand *wanted, const Settings *sound) {
         errand->moved[i] |= desk->moved_after[i] == desk->errands_given;
     errand->ticket = (Ticket){++desk->errands_given, desk->asker};
     errand->given_at = clock_now();
-    if (errand->kind <= ERRAND_REREAD && desk->held_until == 0)
-        desk->held_until = errand->given_at + HOLD_S;
+    if (errand->kind <= ERRAND_REREAD) {
+        desk->last_load = errand->ticket.number;
+        desk->held_until = desk->held_until > 0 ? desk->held_until : errand->given_at + HOLD_S;
+    }
     clerk_give(desk->clerk, errand);
 }
 

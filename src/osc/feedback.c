@@ -90,6 +90,8 @@ static bool can_be_answered(const Desk *desk, const Question *question) {
 }
 
 static void answer_in_turn(Feedback *feedback, Listener *asker, const OscAddress *address) {
+    if (is_status(address) && asker->last_errand < feedback->desk->last_load) // or "ready" could be too early
+        asker->last_errand = feedback->desk->last_load;
     const Question question = {asker, address, asker->last_errand, asker->last_save};
     if (can_be_answered(feedback->desk, &question) || feedback->question_count == MAX_QUESTIONS)
         answer(feedback, asker, address);

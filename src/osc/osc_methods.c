@@ -29,14 +29,10 @@ static bool refuse_type(const Call *call, const char *takes) {
     return FAIL(call->error, "%s: takes %s", call->message->address, takes);
 }
 
-static const char *lone_text(const OscMessage *message) {
-    return message->count == 1 && message->arguments[0].kind == ARGUMENT_TEXT ? message->arguments[0].text : NULL;
-}
-
 static bool read_envelope(const Call *call, const Setting *setting, Settings *settings) {
     const OscMessage *message = call->message;
-    if (lone_text(message))
-        return setting_parse(setting, lone_text(message), settings, call->error);
+    if (osc_lone_text(message))
+        return setting_parse(setting, osc_lone_text(message), settings, call->error);
     double numbers[MAX_ARGUMENTS];
     for (size_t i = 0; i < message->count; i++)
         if (!read_number(&message->arguments[i], &numbers[i]))
@@ -50,7 +46,7 @@ static bool read_envelope(const Call *call, const Setting *setting, Settings *se
 /// Gives the address's setting the message's value in `settings`. A text may also be as in an INI file.
 static bool read_value(const Call *call, const OscAddress *address, Settings *settings) {
     const Setting *setting = address->setting;
-    const char *text = address->role == ROLE_VALUE ? lone_text(call->message) : NULL;
+    const char *text = address->role == ROLE_VALUE ? osc_lone_text(call->message) : NULL;
     double number = 0;
     if (address->type == OSC_BREAKPOINTS)
         return read_envelope(call, setting, settings);

@@ -23,6 +23,11 @@ typedef struct {
     size_t size;
 } OscMessage;
 
+/// The text of a message that has no other argument; else NULL.
+static inline const char *osc_lone_text(const OscMessage *message) {
+    return message->count == 1 && message->arguments[0].kind == ARGUMENT_TEXT ? message->arguments[0].text : NULL;
+}
+
 /// The message lasts only for the call.
 typedef void (*OscVisitor)(void *context, const OscMessage *message);
 
