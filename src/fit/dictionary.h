@@ -2,16 +2,13 @@
 // so it is power that is fitted; and for relative error, so that quiet bands count.
 #pragma once
 
+#include "fit/hearing.h"
 #include "model/model.h"
-#include "recording/bands.h"
 
 enum { MAX_REFINED_FILTERS = 16 };
 
 /// Adds a tail to the model whose pulses, before the post-filter, have the powers in `grid`. It has `filter_count`
 /// filters or, if that is 0, as many as the change of colour calls for. `corrections` gets the factor by which each
 /// band of the grid is left for the post-filter to match.
-Tail *dictionary_fit(Model *model, const PowerGrid *grid, size_t filter_count, double corrections[MAX_BANDS]);
-
-/// How much each cell of a grid matters, from 1 near its band's peak to little, but never nothing, far below it: a
-/// band that is not watched grows a bump. The caller frees the cells.
-PowerGrid grid_weights(const PowerGrid *grid);
+Tail *dictionary_fit(Model *model, const PowerGrid *grid, const Hearing *hearing, size_t filter_count,
+                     double corrections[MAX_BANDS]);

@@ -7,7 +7,10 @@
 enum { ROUNDS = 5 };
 
 /// Bands further than this below the loudest are only kept down, not followed.
-static const double RANGE_DB = 70;
+static const double RANGE_DB = 85;
+
+/// An edge lies this far below the loudest band, and an octave above it all is this much lower still.
+static const double EDGE_DB = 15, STEEP_DB = 36;
 
 /// Slices start one band below the lowest band's centre.
 static double slice_hz(double slice) {
@@ -47,7 +50,20 @@ static void band_levels(const Colour *colour, const Cascade *filter, double rate
     }
 }
 
-Cascade post_filter_fit(const Colour *target, const Colour *source, double top_hz, double rate) {
+double colour_edge_hz(const Colour *colour, double top_hz, double rate) {
+    const size_t bands = bands_below(top_hz, rate);
+    double above_db[MAX_BANDS]; // the loudest band from each on
+    band_levels(colour, &CASCADE_FLAT, rate, bands, above_db);
+    for (size_t b = bands - 1; b > 0; b--)
+        above_db[b - 1] = fmax(above_db[b - 1], above_db[b]);
+    for (size_t b = (size_t)ceil(band_at(LOWEST_EDGE_HZ)); b + 3 < bands; b++)
+        if (above_db[b + 1] < above_db[0] - EDGE_DB && above_db[b + 3] < above_db[b] - STEEP_DB &&
+            above_db[b + 1] < above_db[b] - STEEP_DB / 4)
+            return band_hz(b);
+    return 0;
+}
+
+Cascade post_filter_fit(const Colour *target, const Colour *source, double top_hz, double edge_hz, double rate) {
     const size_t bands = bands_below(top_hz, rate);
     double wanted_db[MAX_BANDS], got_db[MAX_BANDS], loudest_db = -HUGE_VAL;
     band_levels(target, &CASCADE_FLAT, rate, bands, wanted_db);
@@ -58,7 +74,7 @@ Cascade post_filter_fit(const Colour *target, const Colour *source, double top_h
     Cascade post = CASCADE_FLAT;
     for (size_t round = 0; round < ROUNDS; round++) {
         Cascade limited = post;
-        equaliser_add_limits(&limited, top_hz, rate);
+        equaliser_add_limits(&limited, edge_hz > 0 ? edge_hz : top_hz, rate);
         band_levels(source, &limited, rate, bands, got_db);
         Curve curve = {0};
         for (size_t b = 0; b < bands; b++) {

@@ -16,6 +16,9 @@ Colour colour_of(const Spectrum *spectrum);
 /// The colour of a unit impulse.
 Colour colour_white(double rate);
 
-/// The filter that turns `source` into `target`, without the limits that equaliser_add_limits() must add to it. Its
-/// zeros and poles lie inside the unit circle, so it has an inverse.
-Cascade post_filter_fit(const Colour *target, const Colour *source, double top_hz, double rate);
+/// Where a colour has been cut off by a steep low-pass, with nothing above it; 0 if it has not.
+double colour_edge_hz(const Colour *colour, double top_hz, double rate);
+
+/// The filter that turns `source` into `target`, without the limits that equaliser_add_limits() must add to it: at
+/// `edge_hz`, or at `top_hz` if that is 0. Its zeros and poles lie inside the unit circle, so it has an inverse.
+Cascade post_filter_fit(const Colour *target, const Colour *source, double top_hz, double edge_hz, double rate);

@@ -15,6 +15,18 @@
 /// The density reaches `density_end` when the treble has fallen this far.
 static const double THINNING_DB = 60;
 
+/// The cut at the split would click in every band, and fill those that hold nothing. This is a copy that starts
+/// smoothly, and then makes up for the energy that it lost.
+static float *ease_in(const float *samples, const Late *late) {
+    const double rise_s = 0.003, overshoot = 0.21;
+    float *eased = CLONE(float, samples, late->frames);
+    for (size_t n = 0; n < smaller(to_frames(3 * rise_s, late->rate), late->frames); n++) {
+        const double x = (double)n / late->rate / rise_s;
+        eased[n] *= (float)((1 + overshoot) * raised_cosine(x) - overshoot * raised_cosine((x - 1) / 2));
+    }
+    return eased;
+}
+
 static Colour colour_of_samples(const float *samples, const Late *late) {
     const Spectrum spectrum = spectrum_of(samples, late->frames, late->rate);
     const Colour colour = colour_of(&spectrum);
@@ -23,9 +35,9 @@ static Colour colour_of_samples(const float *samples, const Late *late) {
 }
 
 /// The part as it must sound before `post`.
-static Spectrum whiten(const Late *late, const LatePart *part, const Cascade *post) {
+static Spectrum whiten(const Late *late, const float *part, const Cascade *post) {
     const Cascade inverse = cascade_inverse(post);
-    float *samples = CLONE(float, part->samples, late->frames);
+    float *samples = CLONE(float, part, late->frames);
     cascade_filter(&inverse, samples, late->frames);
     late_fade_end(samples, late->frames, late->rate);
     const Spectrum spectrum = spectrum_of(samples, late->frames, late->rate);
@@ -66,7 +78,7 @@ static size_t route(Model *model, Tail *tail, const LatePart *part, const RoomSe
 }
 
 /// Fits the post-filter again, to the pulses as they came out.
-static void finish_post_filter(const Voicing *voicing, const Late *late, const Colour *target) {
+static void finish_post_filter(const Voicing *voicing, const Colour *target, double top_hz) {
     Spectrum outputs[CHANNELS];
     voicing_render(voicing, outputs);
     Colour source = {{0}};
@@ -76,8 +88,9 @@ static void finish_post_filter(const Voicing *voicing, const Late *late, const C
             source.energies[s] += colour.energies[s] / (double)voicing->count;
         free(outputs[o].bins);
     }
-    Cascade post = post_filter_fit(target, &source, late->top_hz, late->rate);
-    equaliser_add_limits(&post, late->top_hz, late->rate);
+    const double edge_hz = voicing->tails[0]->edge_hz;
+    Cascade post = post_filter_fit(target, &source, top_hz, edge_hz, voicing->rate);
+    equaliser_add_limits(&post, edge_hz > 0 ? edge_hz : top_hz, voicing->rate);
     for (size_t i = 0; i < voicing->count; i++)
         voicing->tails[i]->post = post;
 }
@@ -85,24 +98,29 @@ static void finish_post_filter(const Voicing *voicing, const Late *late, const C
 bool refined_fit(Model *model, const Late *late, const LatePart *part, const RoomSettings *room,
                  const Observer *observer) {
     const size_t bands = bands_below(late->top_hz, late->rate);
-    const Colour colour = colour_of_samples(part->samples, late), white = colour_white(late->rate);
-    const Cascade post = post_filter_fit(&colour, &white, late->top_hz, late->rate);
-    const Spectrum target = whiten(late, part, &post);
+    float *samples = ease_in(part->samples, late);
+    const Colour colour = colour_of_samples(samples, late), white = colour_white(late->rate);
+    const double edge_hz = colour_edge_hz(&colour, late->top_hz, late->rate);
+    const Cascade post = post_filter_fit(&colour, &white, late->top_hz, edge_hz, late->rate);
+    const Spectrum target = whiten(late, samples, &post);
+    free(samples);
     const PowerGrid grid = grid_of(&target, bands, room->window_ms / 2000);
+    const Hearing hearing = hearing_of(&grid, &post, late->rate);
 
     double corrections[MAX_BANDS];
-    Tail *tail = dictionary_fit(model, &grid, room->filters, corrections);
+    Tail *tail = dictionary_fit(model, &grid, &hearing, room->filters, corrections);
     tail->post = post;
+    tail->edge_hz = edge_hz;
     thin_with_treble(tail, &grid, room, part->pulse_share);
     free(grid.cells);
 
     Voicing voicing = voicing_new(model, route(model, tail, part, room), late->frames);
     const Observer steering = observer_part(observer, 0.3, 0.95);
     const bool wanted =
-        observer_carry_on(observer, 0.3) && steer_signs(&voicing, &target, bands, corrections, &steering);
+        observer_carry_on(observer, 0.3) && steer_signs(&voicing, &target, bands, &hearing, corrections, &steering);
     free(target.bins);
     if (wanted)
-        finish_post_filter(&voicing, late, &colour);
+        finish_post_filter(&voicing, &colour, late->top_hz);
     voicing_free(&voicing);
     return wanted;
 }

@@ -22,16 +22,18 @@ enum {
 };
 
 /// Above these bands a cell holds so many values that chance evens out.
-static const double LOWEST_HZ = 60, HIGHEST_HZ = 5500;
+static const double LOWEST_HZ = 60;
+static const double HIGHEST_HZ = 5500;
 
 /// Bands below this are too slow to count in the envelope of the whole signal.
-static const double WHOLE_FROM_HZ = 150;
+static const double WHOLE_FROM_HZ = 220;
 
 /// The short cells are a hundredth of the tail, within these limits.
 static const double SHORTEST_CELL_S = 0.008, LONGEST_CELL_S = 0.02;
 
 /// How much an error counts at each scale, and in the whole signal.
-static const double IMPORTANCE[SCALES] = {0.1, 1, 3}, WHOLE_IMPORTANCE = 3;
+static const double IMPORTANCE[SCALES] = {0.2, 1, 1.5};
+static const double WHOLE_IMPORTANCE = 5;
 
 /// The mean cost that a flip is allowed in the first pass.
 static const double FIRST_HEAT = 0.3;
@@ -139,7 +141,7 @@ static void aim_band(Steering *steering, size_t b, const Baseband *target, doubl
     band->to_whole = (float)(post * correction * target->centre_hz * target->step_s * (band_hz(b) > WHOLE_FROM_HZ));
 }
 
-static void aim(Steering *steering, const Spectrum *target, const double *corrections) {
+static void aim(Steering *steering, const Spectrum *target, const Hearing *hearing, const double *corrections) {
     PowerGrid energies = grid_new(steering->end, steering->cell_count, steering->cell_s);
     float *whole = NEW(float, steering->cell_count), *whole_weights = NEW(float, steering->cell_count);
     for (size_t i = 0; i < energies.bands * energies.frames; i++)
@@ -149,7 +151,10 @@ static void aim(Steering *steering, const Spectrum *target, const double *correc
         aim_band(steering, b, &signal, corrections[b], grid_row(&energies, b));
         free(signal.samples);
     }
-    const PowerGrid weights = grid_weights(&energies);
+    const PowerGrid weights = hearing_levels(hearing, &energies);
+    for (size_t b = steering->first; b < steering->end; b++)
+        for (float *weight = grid_row(&weights, b); weight < grid_row(&weights, b + 1); weight++)
+            *weight = (float)band_importance(b) * hearing_weight(*weight);
     for (size_t b = steering->first; b < steering->end; b++) {
         // A cell that holds few independent values is too wild to be worth following.
         const double values = BAND_WIDTH * band_hz(b) * steering->cell_s;
@@ -299,9 +304,13 @@ static void steering_free(Steering *steering) {
     free(steering);
 }
 
-bool steer_signs(Voicing *voicing, const Spectrum *target, size_t bands, const double *corrections,
-                 const Observer *observer) {
-    enum { PASSES = 24, COLD_PASSES = 3, PASSES_PER_LISTEN = 8 };
+bool steer_signs(Voicing *voicing, const Spectrum *target, size_t bands, const Hearing *hearing,
+                 const double *corrections, const Observer *observer) {
+    enum { LISTENS = 3, COLD_PASSES = 3, FEWEST_PASSES = 8, MOST_PASSES = 24 };
+    // Luck counts for most in a short tail, and there passes are cheap.
+    const int per_listen =
+                  (int)clamp(MOST_PASSES * voicing->rate / (double)voicing->frames, FEWEST_PASSES, MOST_PASSES),
+              passes = LISTENS * per_listen;
     Steering *steering = NEW(Steering, 1);
     steering->voicing = voicing;
     steering->first = (size_t)ceil(band_at(LOWEST_HZ));
@@ -309,19 +318,19 @@ bool steer_signs(Voicing *voicing, const Spectrum *target, size_t bands, const d
     steering->cell_s = clamp((double)voicing->frames / voicing->rate / 100, SHORTEST_CELL_S, LONGEST_CELL_S);
     steering->cell_count = (size_t)ceil((double)voicing->frames / voicing->rate / steering->cell_s);
     find_shape(steering->shape);
-    aim(steering, target, corrections);
+    aim(steering, target, hearing, corrections);
 
     // At first a flip may cost a little, which shakes the descent out of shallow minima (simulated annealing).
     Random random = {.seed = voicing->tails[0]->seed};
     bool wanted = true;
-    for (int pass = 0; pass < PASSES && wanted; pass++) {
-        if (pass % PASSES_PER_LISTEN == 0 || pass == PASSES - COLD_PASSES)
+    for (int pass = 0; pass < passes && wanted; pass++) {
+        if (pass % per_listen == 0 || pass == passes - COLD_PASSES)
             listen(steering);
-        const double heat = FIRST_HEAT * fmax(0, 1 - (double)pass / (PASSES - COLD_PASSES));
+        const double heat = FIRST_HEAT * fmax(0, 1 - (double)pass / (passes - COLD_PASSES));
         for (size_t tail = 0; tail < voicing->count; tail++)
             for (size_t m = 0; m < voicing->lists[tail].count; m++)
                 try_flip(steering, tail, m, (float)(-heat * log(1 - random_unit(&random))));
-        wanted = observer_carry_on(observer, (pass + 1.0) / PASSES);
+        wanted = observer_carry_on(observer, (pass + 1.0) / passes);
     }
     steering_free(steering);
     return wanted;

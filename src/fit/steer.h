@@ -4,10 +4,11 @@
 // reverberation time is that luck. Signs cost nothing to play. Only energies are followed, never the waveform.
 #pragma once
 
+#include "fit/hearing.h"
 #include "fit/voicing.h"
 #include "recording/observer.h"
 
 /// `target` is the part before the post-filter. Each band of it is divided by its `corrections`. Returns false if
 /// the observer drops the work.
-bool steer_signs(Voicing *voicing, const Spectrum *target, size_t bands, const double *corrections,
-                 const Observer *observer);
+bool steer_signs(Voicing *voicing, const Spectrum *target, size_t bands, const Hearing *hearing,
+                 const double *corrections, const Observer *observer);

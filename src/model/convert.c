@@ -3,8 +3,11 @@
 #include "base/text.h"
 #include "dsp/equaliser.h"
 #include "dsp/resample.h"
+#include "dsp/shelves.h"
 #include "dsp/units.h"
 #include "model/loudness.h"
+
+enum { SHELF_STEPS = 20 };
 
 /// The filter's response on a grid of `per_octave` points that both rates can hold, less that of `known`.
 static Curve sample_response(const Cascade *filter, double from_rate, const Cascade *known, double to_rate,
@@ -27,11 +30,15 @@ static Curve sample_response(const Cascade *filter, double from_rate, const Casc
 
 static void convert_tail(Model *to, const Tail *from, double from_rate) {
     Tail *tail = model_copy_tail(to, from);
+    Shelves shelves = shelves_new(to->rate);
     for (size_t q = 0; q < from->filter_count; q++) {
-        const Curve curve = sample_response(&from->filters[q], from_rate, &CASCADE_FLAT, to->rate, 3);
-        tail->filters[q] = equaliser_smooth(&curve, to->rate);
+        const Curve curve =
+            sample_response(&from->filters[q], from_rate, &CASCADE_FLAT, to->rate, from->has_free_shelves ? 6 : 3);
+        tail->filters[q] =
+            from->has_free_shelves ? shelves_fit(&shelves, &curve, SHELF_STEPS) : equaliser_smooth(&curve, to->rate);
     }
-    const double top_hz = fmin(0.47 * from_rate, TOP_HZ);
+    tail->edge_hz = from->edge_hz < 0.42 * to->rate ? from->edge_hz : 0;
+    const double top_hz = tail->edge_hz > 0 ? tail->edge_hz : fmin(0.47 * from_rate, TOP_HZ);
     Cascade limits = CASCADE_FLAT;
     equaliser_add_limits(&limits, top_hz, to->rate);
     const Curve curve = sample_response(&from->post, from_rate, &limits, to->rate, 6);

@@ -146,8 +146,10 @@ static void walk_tail(Walk *walk, Model *model, size_t index) {
         require(walk, fabs(sum - 1) < 0.01, "probabilities");
     }
     walk_signs(walk, tail);
-    if (walk->version >= 2)
-        tail->edge_hz = walk_double(walk, tail->edge_hz, 0, 0.45 * model->rate, "low-pass edge");
+    if (walk->version < 2)
+        return;
+    tail->has_free_shelves = walk_count(walk, tail->has_free_shelves, 0, 1, "kind of filters");
+    tail->edge_hz = walk_double(walk, tail->edge_hz, 0, 0.45 * model->rate, "low-pass edge");
     require(walk, tail->edge_hz == 0 || tail->edge_hz >= LOWEST_EDGE_HZ, "low-pass edge");
 }
 

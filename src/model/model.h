@@ -26,6 +26,7 @@ typedef struct {
     double edge_hz; ///< where the post-filter ends in a steep low-pass; 0 if it does not
     size_t filter_count;
     Cascade *filters;
+    bool has_free_shelves; ///< the filters are dsp/shelves.h's, and are made so again at another rate
 
     size_t frame_count;
     double frame_s;
