@@ -1,6 +1,7 @@
 // dvnd fit: a sound file to a model file, with a report.
 #include "cli/command.h"
 
+#include "base/memory.h"
 #include "base/path.h"
 #include "fit/fit.h"
 #include "fit/plot.h"
@@ -9,7 +10,14 @@
 #include <stdio.h>
 #include <string.h>
 
-static void print_report(const Report *report, const Model *model) {
+static void print_verdict(const Model *model, const RoomSettings *room) {
+    if (model->misfit[0])
+        printf("\nThe model fails its check: %s.\n%s\n", model->misfit, misfit_outcome(room->measured));
+    else if (room->method == METHOD_REFINED)
+        printf("\nThe model passes its check against the recording.\n");
+}
+
+static void print_report(const Report *report, const Model *model, const RoomSettings *room) {
     if (report->count == 0) {
         printf("The response ends before the split, and plays as an early part alone.\n");
         return;
@@ -26,6 +34,7 @@ static void print_report(const Report *report, const Model *model) {
             printf("%13s%12s%10s", "-", "-", "-");
         printf("%+11.2f dB\n", octave->level_error_db);
     }
+    print_verdict(model, room);
 }
 
 static bool is_same_file(const char *a, const char *b) {
@@ -35,8 +44,10 @@ static bool is_same_file(const char *a, const char *b) {
 
 static bool check_paths(const Invocation *invocation, RoomSettings *room, Error *error) {
     const char *source = invocation->words[0];
-    if (is_same_file(source, invocation->output) || is_same_file(source, invocation->plot))
-        return FAIL(error, "%s: would be overwritten; give the result another name", source);
+    const char *const read[] = {source, room->source_right};
+    for (size_t i = 0; i < COUNT(read); i++)
+        if (read[i][0] && (is_same_file(read[i], invocation->output) || is_same_file(read[i], invocation->plot)))
+            return FAIL(error, "%s: would be overwritten; give the result another name", read[i]);
     if (is_same_file(invocation->output, invocation->plot))
         return FAIL(error, "%s: is named for both the model and the plot", invocation->plot);
     return text_copy(room->source, sizeof room->source, source) || FAIL(error, "the path is too long");
@@ -53,7 +64,7 @@ ExitStatus command_fit(const Invocation *invocation) {
         return command_fail(&error);
     Model *model = fit_model(&response, &room, &fitting);
     Report report;
-    report_make(&report, &response, model);
+    report_make(&report, model, response.top_hz);
     response_free(&response);
     terminal_clear();
 
@@ -61,7 +72,7 @@ ExitStatus command_fit(const Invocation *invocation) {
         model_drop_recording(model);
     bool written = model_save(model, invocation->output, &error);
     if (written)
-        print_report(&report, model);
+        print_report(&report, model, &room);
     if (written && invocation->plot)
         written = plot_write(invocation->plot, path_name(room.source), &report, model, &error);
     model_release(model);

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "dsp/units.h"
+#include "fit/check.h"
 #include "fit/paper.h"
 #include "fit/refined.h"
 #include "model/defaults.h"
@@ -19,8 +20,13 @@ static void copy_early_part(Model *model, const Response *response) {
             }
 }
 
+const char *misfit_outcome(Measured measured) {
+    return measured == MEASURED_OFF ? "With measured = off an approximation is played all the same."
+                                    : "The recording is played instead, while no control needs the model.";
+}
+
 Model *fit_model(const Response *response, const RoomSettings *room, const Observer *observer) {
-    const double cleaning = 0.15; // its share of the time
+    const double cleaning = 0.1, fitting = 0.9; // how much is done after each
     const RoomSettings full = room_with_defaults(room, room->method);
     Model *model = model_new(response->rate, response_split_s(response, room->split_ms));
     model->direct_s = response->direct_s;
@@ -33,8 +39,8 @@ Model *fit_model(const Response *response, const RoomSettings *room, const Obser
     model->tail_s = late.count > 0 ? fmin((double)late.frames / late.rate, MAX_TAIL_S) : 0;
     bool wanted = true;
     for (size_t p = 0; p < late.count && wanted; p++) {
-        const Observer part = observer_part(observer, blend(cleaning, 1, (double)p / (double)late.count),
-                                            blend(cleaning, 1, (double)(p + 1) / (double)late.count));
+        const Observer part = observer_part(observer, blend(cleaning, fitting, (double)p / (double)late.count),
+                                            blend(cleaning, fitting, (double)(p + 1) / (double)late.count));
         wanted = observer_carry_on(&part, 0);
         if (wanted && room->method == METHOD_REFINED)
             wanted = refined_fit(model, &late, &late.parts[p], &full, &part);
@@ -47,5 +53,10 @@ Model *fit_model(const Response *response, const RoomSettings *room, const Obser
         return NULL;
     }
     model_finish(model);
+    if (room->method == METHOD_REFINED)
+        check_model(model, response->top_hz);
+    if (model->misfit[0])
+        observer_warn(observer, "%s: cannot be modelled: %s. %s", room->source, model->misfit,
+                      misfit_outcome(room->measured));
     return model;
 }

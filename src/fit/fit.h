@@ -3,5 +3,9 @@
 
 #include "recording/response.h"
 
-/// A finished model at the response's rate. Returns NULL only if the observer drops the work.
+/// What is played of a room that has failed its check, as a sentence.
+const char *misfit_outcome(Measured measured);
+
+/// A finished model at the response's rate, with its recording. A refined one has been checked, and the observer warned
+/// if it failed. Returns NULL only if the observer drops the work.
 Model *fit_model(const Response *response, const RoomSettings *room, const Observer *observer);

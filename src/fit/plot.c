@@ -168,7 +168,13 @@ bool plot_write(const char *path, const char *title, const Report *report, const
         "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%d' viewBox='0 0 %d %d' font-family='sans-serif' "
         "font-size='12' fill='#222'>\n<rect width='100%%' height='100%%' fill='white'/>\n",
         WIDTH, HEIGHT, WIDTH, HEIGHT);
-    put_text(svg, 70, 30, "font-size='17' font-weight='bold'", title);
+    put_text(svg, 70, 26, "font-size='17' font-weight='bold'", title);
+    if (model->misfit[0]) {
+        char verdict[TEXT_SIZE];
+        text_format(verdict, sizeof verdict,
+                    "The model fails its check: %s. With measured = auto the recording is played.", model->misfit);
+        put_text(svg, 70, 45, "fill='#cc2244'", verdict);
+    }
     if (report->count > 0) {
         draw_decays(svg, report);
         draw_times(svg, report);

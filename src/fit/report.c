@@ -3,42 +3,13 @@
 #include "base/memory.h"
 #include "dsp/statistics.h"
 #include "dsp/units.h"
-#include "patch/render.h"
 #include "recording/noise_floor.h"
-#include "settings/value.h"
 
 #include <stdlib.h>
 
 static const double STEP_S = 0.001, FLOOR_FRAME_S = 0.01;
 static const double RANGE_DB = 45;                          ///< a band is compared until it is this far down
 static const double FROM_DB = 5, TO_DB = 35, LEAST_DB = 15; ///< the part of a decay curve that gives its time
-
-/// The late parts of both, as they sound for an impulse on both inputs.
-typedef struct {
-    double rate;
-    size_t frames;
-    float *signals[2][CHANNELS];
-} Pair;
-
-static Pair pair_new(const Response *target, const Model *model) {
-    Settings settings;
-    settings_init(&settings);
-    settings.reverb.wet_db = 0;
-    Rendering rendering = render_response(model, &settings.reverb, kernel_chosen());
-    const size_t split = to_frames(model->split_s, model->rate);
-    Pair pair = {.rate = model->rate, .frames = target->frames - split};
-    for (size_t c = 0; c < CHANNELS; c++) {
-        pair.signals[OF_TARGET][c] = NEW(float, pair.frames);
-        pair.signals[OF_MODEL][c] = NEW(float, pair.frames);
-        for (const Route *route = target->routes; route < target->routes + target->route_count; route++)
-            for (size_t n = 0; route->sides[c] && n < pair.frames; n++)
-                pair.signals[OF_TARGET][c][n] += route->sides[c][split + n];
-        for (size_t n = 0; n < pair.frames && split + n < rendering.frames; n++)
-            pair.signals[OF_MODEL][c][n] = rendering.channels[c][split + n] / (float)model->scale;
-    }
-    rendering_free(&rendering);
-    return pair;
-}
 
 /// The energy of both outputs in one octave, in steps of STEP_S.
 static float *octave_energies(const Pair *pair, Subject subject, double hz, size_t steps) {
@@ -106,12 +77,12 @@ static void compare_octave(OctaveReport *octave, const Pair *pair, const Floor *
     }
 }
 
-void report_make(Report *report, const Response *target, const Model *model) {
+void report_make(Report *report, const Model *model, double top_hz) {
     report->count = 0;
     if (model->tail_count == 0)
         return;
-    Pair pair = pair_new(target, model);
-    const size_t bands = bands_below(target->top_hz, pair.rate);
+    Pair pair = pair_new(model);
+    const size_t bands = bands_below(top_hz, pair.rate);
     const PowerGrid grid = grid_of_samples(pair.signals[OF_TARGET][0], pair.frames, pair.rate, bands, FLOOR_FRAME_S);
     Floor floors[MAX_BANDS];
     floors_find(&grid, floors);
@@ -121,8 +92,5 @@ void report_make(Report *report, const Response *target, const Model *model) {
         octave->hz = band_hz(band);
         compare_octave(octave, &pair, &floors[band]);
     }
-    for (size_t c = 0; c < CHANNELS; c++) {
-        free(pair.signals[OF_TARGET][c]);
-        free(pair.signals[OF_MODEL][c]);
-    }
+    pair_free(&pair);
 }

@@ -1,11 +1,9 @@
-// Compares a model's late part with the response that it was fitted to, octave by octave.
+// Compares a model's late part with the cleaned recording that it was fitted to, octave by octave.
 #pragma once
 
-#include "recording/response.h"
+#include "fit/pair.h"
 
 enum { REPORT_OCTAVES = 7, CURVE_POINTS = 200 };
-
-typedef enum { OF_TARGET, OF_MODEL } Subject;
 
 typedef struct {
     double hz;
@@ -20,4 +18,5 @@ typedef struct {
     OctaveReport octaves[REPORT_OCTAVES];
 } Report;
 
-void report_make(Report *report, const Response *target, const Model *model);
+/// Of a model that has its recording, whose content ends at `top_hz`.
+void report_make(Report *report, const Model *model, double top_hz);

@@ -72,8 +72,8 @@ PowerGrid grid_clone(const PowerGrid *grid) {
     return (PowerGrid){grid->bands, grid->frames, grid->frame_s, CLONE(float, grid->cells, grid->bands * grid->frames)};
 }
 
-/// Shares each sample's energy among the frames that it covers. What rings past an end is folded back in.
-static void add_band(float *row, const PowerGrid *grid, const Baseband *band) {
+void grid_add_band(PowerGrid *grid, size_t index, const Baseband *band) {
+    float *row = grid_row(grid, index);
     const double step = band->step_s / grid->frame_s, frames = (double)grid->frames;
     for (size_t j = 0; j < band->count; j++) {
         const double middle = fabs(((double)j - (double)band->lead) * step);
@@ -92,7 +92,7 @@ PowerGrid grid_of(const Spectrum *spectrum, size_t bands, double frame_s) {
         const Baseband band = spectrum_band(spectrum, b, 1.01 / frame_s);
         for (size_t t = 0; t < grid.frames; t++)
             grid_row(&grid, b)[t] = (float)NO_POWER;
-        add_band(grid_row(&grid, b), &grid, &band);
+        grid_add_band(&grid, b, &band);
         free(band.samples);
     }
     return grid;

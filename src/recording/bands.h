@@ -54,6 +54,10 @@ PowerGrid grid_new(size_t bands, size_t frames, double frame_s);
 
 PowerGrid grid_clone(const PowerGrid *grid);
 
+/// Shares each sample's energy among the frames of row `index` that it covers, which must be no shorter than its step.
+/// What rings past an end is folded back in.
+void grid_add_band(PowerGrid *grid, size_t index, const Baseband *band);
+
 PowerGrid grid_of(const Spectrum *spectrum, size_t bands, double frame_s);
 
 /// The same, straight from a signal.
