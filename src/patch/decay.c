@@ -5,6 +5,7 @@
 #include "model/loudness.h"
 #include "patch/decay_bands.h"
 #include "patch/decay_curve.h"
+#include "patch/decay_signs.h"
 #include "patch/stand_in.h"
 
 #include <stdlib.h>
@@ -26,6 +27,10 @@ static const double ENDED_DB = -60;
 
 /// From here on, a flattened room no longer falls by the 25 dB that T20 needs.
 static const double LEVEL_FLATTEN = 0.55;
+
+/// A tail's gains follow the chance flutter of its recording, which a long stretch would slow to a wobble. So they are
+/// smoothed, from a stretch of 4 on over this share of the room's own time.
+static const double SMOOTHING = 1.0 / 40;
 
 /// A room's middle octaves.
 typedef struct {
@@ -51,7 +56,7 @@ static Mids *mids_new(const Model *model, const ReverbSettings *reverb) {
         decay_curve_measure(&mids->curves[i], model, reverb, octaves_hz[i]);
     DecayCurve *curves = mids->curves; // one ramp bends both
     curves[0].start_s = curves[1].start_s = fmin(curves[0].start_s, curves[1].start_s);
-    curves[0].drop_db = curves[1].drop_db = (curves[0].drop_db + curves[1].drop_db) / 2;
+    curves[0].most_lift_db = curves[1].most_lift_db = (curves[0].most_lift_db + curves[1].most_lift_db) / 2;
     mids->own_s = mids_t20(mids, (Bend){1, 0});
     return mids;
 }
@@ -77,19 +82,6 @@ static Bend find_bend(const Mids *mids, const Model *model, double wanted_s) {
     return bend_by(mids, low);
 }
 
-DecayReport decay_report(const Model *model, const ReverbSettings *reverb) {
-    Mids *mids = mids_new(model, reverb);
-    DecayReport report = {.is_clamped = reverb->decay_s > 0};
-    if (mids->own_s > 0) {
-        const Bend bend = reverb->decay_s > 0 ? find_bend(mids, model, reverb->decay_s) : (Bend){reverb->stretch, 0};
-        const double t20_s = mids_t20(mids, bend), flatten = model->tail_count > 0 ? reverb->flatten : 0;
-        report.is_clamped = reverb->decay_s > 0 && fabs(t20_s / reverb->decay_s - 1) > MISS;
-        report.seconds = flatten < LEVEL_FLATTEN ? t20_s / (1 - flatten) : 0;
-    }
-    free(mids);
-    return report;
-}
-
 static void bend_room(Model *model, const DecayCurve *curve, double lift_db) {
     stand_in_lift_tails(model, lift_db);
     for (size_t n = 0; n < model->early_frames; n++) {
@@ -101,17 +93,41 @@ static void bend_room(Model *model, const DecayCurve *curve, double lift_db) {
     }
 }
 
-/// Gives the draft a stand-in for the room, unless that does not decay.
-static void apply_decay(Draft *draft, const Model *room) {
-    Mids *mids = mids_new(room, &draft->reverb);
-    if (mids->own_s > 0)
-        draft->stand_in = stand_in_new(room);
-    if (draft->stand_in && draft->reverb.decay_s > 0) {
-        const Bend bend = find_bend(mids, room, draft->reverb.decay_s);
-        draft->reverb.stretch = bend.stretch;
-        bend_room(draft->stand_in, &mids->curves[0], bend.lift_db);
-    }
+/// Gives a stand-in for a room that decays the time of `decay`, and `reverb` the stretch for it. Returns the time
+/// reached.
+static double apply_decay(Model *model, double own_s, ReverbSettings *reverb) {
+    stand_in_smooth_tails(model, SMOOTHING * own_s * clamp(log2(reverb->decay_s / own_s) / 2, 0, 1));
+    Mids *mids = mids_new(model, reverb);
+    const Bend bend = find_bend(mids, model, reverb->decay_s);
+    const double reached_s = mids_t20(mids, bend);
+    reverb->stretch = bend.stretch;
+    bend_room(model, &mids->curves[0], bend.lift_db);
     free(mids);
+    return reached_s;
+}
+
+/// The time with nothing but `stretch`; 0 if the room does not decay.
+static double stretched_t20(const Model *room, const ReverbSettings *reverb, double stretch) {
+    Mids *mids = mids_new(room, reverb);
+    const double t20_s = mids->own_s > 0 ? mids_t20(mids, (Bend){stretch, 0}) : 0;
+    free(mids);
+    return t20_s;
+}
+
+DecayReport decay_report(const Model *room, const ReverbSettings *reverb) {
+    const bool is_set = reverb->decay_s > 0;
+    double t20_s = stretched_t20(room, reverb, is_set ? 1 : reverb->stretch);
+    if (is_set && t20_s > 0) {
+        Model *model = stand_in_new(room);
+        ReverbSettings changed = *reverb;
+        t20_s = apply_decay(model, t20_s, &changed);
+        model_release(model);
+    }
+    const double flatten = room->tail_count > 0 ? reverb->flatten : 0;
+    return (DecayReport){
+        .seconds = flatten < LEVEL_FLATTEN ? t20_s / (1 - flatten) : 0,
+        .is_clamped = is_set && fabs(t20_s / reverb->decay_s - 1) > MISS,
+    };
 }
 
 static bool has_bands(const Draft *draft) {
@@ -120,11 +136,17 @@ static bool has_bands(const Draft *draft) {
 
 Draft *draft_new(const Model *room, const ReverbSettings *reverb) {
     Draft *draft = NEW(Draft, 1);
+    draft->room = room;
     draft->reverb = *reverb;
-    if (reverb->decay_s > 0 || bands_are_wanted(room, reverb))
-        apply_decay(draft, room);
+    const double own_s = reverb->decay_s > 0 || bands_are_wanted(room, reverb) ? stretched_t20(room, reverb, 1) : 0;
+    draft->stand_in = own_s > 0 ? stand_in_new(room) : NULL;
+    const bool sets_time = draft->stand_in && reverb->decay_s > 0;
+    if (sets_time)
+        apply_decay(draft->stand_in, own_s, &draft->reverb);
     const Model *model = draft->stand_in ? draft->stand_in : room;
     draft->shape = has_bands(draft) ? bands_prepare(draft->stand_in, &draft->reverb) : shape_of(model, &draft->reverb);
+    if (sets_time)
+        signs_choose(draft->stand_in, room, &draft->shape, octaves_hz[OCTAVES - 1]);
     for (size_t t = 0; t < model->tail_count; t++)
         draft->lists[t] = pulses_make(&model->tails[t], &draft->shape);
     return draft;
@@ -132,7 +154,7 @@ Draft *draft_new(const Model *room, const ReverbSettings *reverb) {
 
 void draft_split_bands(Draft *draft) {
     if (has_bands(draft))
-        bands_split(draft->stand_in, &draft->shape, draft->lists);
+        bands_split(draft->stand_in, draft->room, &draft->shape, draft->lists);
 }
 
 void draft_free(Draft *draft) {

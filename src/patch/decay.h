@@ -9,12 +9,13 @@ typedef struct {
     bool is_clamped; ///< whether `decay` asks for a time that this room cannot be given
 } DecayReport;
 
-DecayReport decay_report(const Model *model, const ReverbSettings *reverb);
+DecayReport decay_report(const Model *room, const ReverbSettings *reverb);
 
 /// What a patch is laid out from. With the decay controls neutral, it is shape_of() and pulses_make() of the room.
 typedef struct {
     Shape shape; ///< its model and settings stand in for the room's, and last as long as the draft
     PulseList lists[MAX_TAILS];
+    const Model *room;
     Model *stand_in; ///< NULL while the room itself serves
     ReverbSettings reverb;
 } Draft;

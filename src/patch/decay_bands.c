@@ -4,6 +4,7 @@
 #include "dsp/units.h"
 #include "model/loudness.h"
 #include "patch/decay_curve.h"
+#include "patch/decay_signs.h"
 #include "patch/stand_in.h"
 
 #include <stdlib.h>
@@ -16,7 +17,7 @@ enum { ADDED_SECTIONS = 5 };
 
 /// Decay times differ within a band, so its early part is bent in two zones. These are the octaves beyond the crossover
 /// at which each is measured, and at which they meet.
-static const double NEAR_OCTAVES = 0.5, FAR_OCTAVES = 2, BETWEEN_OCTAVES = 1.25;
+static const double NEAR_OCTAVES = 0.8, FAR_OCTAVES = 2, BETWEEN_OCTAVES = 1.4;
 
 /// A crossover above this share of the rate has no band beyond it, and no octave is measured above the other.
 static const double TOP_CROSSOVER = 0.45, TOP_OCTAVE = 0.335, LOWEST_OCTAVE_HZ = 44;
@@ -24,6 +25,11 @@ static const double TOP_CROSSOVER = 0.45, TOP_OCTAVE = 0.335, LOWEST_OCTAVE_HZ =
 /// A band may hold this much more energy than its multiplier accounts for. An envelope that rises late could give it
 /// far more.
 static const double HEADROOM = 1.5;
+
+/// A lift is looked for so many steps to either side of an even decay's, and each dB counts as this share of time
+/// missed.
+enum { LIFT_STEPS = 12 };
+static const double LIFT_STEP_DB = 1, LIFT_COST = 0.015;
 
 /// An outer band.
 typedef struct {
@@ -99,15 +105,37 @@ Shape bands_prepare(Model *model, const ReverbSettings *reverb) {
 
 /// An outer band as it is worked out, or the middle one.
 typedef struct {
-    DecayCurve near;
+    double start_s;         ///< where the early part starts to bend
     double near_db, far_db; ///< the lifts at the split
     Cascade filter;
     PulseList lists[MAX_TAILS];
 } Part;
 
-static double measure_lift(DecayCurve *curve, const Shape *middle, const Side *side, double octaves) {
-    decay_curve_measure(curve, middle->model, middle->reverb, beyond_hz(side, octaves, middle->model->rate));
-    return decay_curve_lift_db(curve, decay_curve_t20(curve, (Bend){middle->reverb->stretch, 0}), side->factor);
+/// The lift for one zone. An even decay needs only what keeps its slope; one that starts with a burst, or bends, needs
+/// more or less for its time to be multiplied.
+static double find_lift(const DecayCurve *curve, double stretch, double factor) {
+    const double own_s = decay_curve_t20(curve, (Bend){stretch, 0});
+    const double even_db = decay_curve_lift_db(curve, own_s, factor);
+    double best_db = even_db, least = HUGE_VAL;
+    for (int step = -LIFT_STEPS; own_s > 0 && step <= LIFT_STEPS; step++) {
+        const double db = fmin(even_db + step * LIFT_STEP_DB, curve->most_lift_db);
+        const double t20_s = decay_curve_t20(curve, (Bend){stretch * factor, db});
+        const double cost = square(log(t20_s / (own_s * factor))) + square(LIFT_COST * (db - even_db));
+        best_db = cost < least ? db : best_db;
+        least = fmin(least, cost);
+    }
+    return best_db;
+}
+
+static void find_lifts(Part *part, const Side *side, const Shape *middle) {
+    const Model *model = middle->model;
+    DecayCurve curve;
+    decay_curve_measure(&curve, model, middle->reverb, beyond_hz(side, NEAR_OCTAVES, model->rate));
+    part->start_s = curve.start_s;
+    part->near_db = find_lift(&curve, middle->reverb->stretch, side->factor);
+    decay_curve_measure(&curve, model, middle->reverb, beyond_hz(side, FAR_OCTAVES, model->rate));
+    curve.start_s = part->start_s;
+    part->far_db = find_lift(&curve, middle->reverb->stretch, side->factor);
 }
 
 /// Keeps what lies beyond `hz`, with no phase shift, so that the rest is the signal less this.
@@ -133,7 +161,7 @@ static void bend_path(const Model *model, const Side *side, const Part *part, co
     float *far = CLONE(float, near, frames);
     keep_beyond(near, frames, side, side->crossover_hz, model->rate);
     keep_beyond(far, frames, side, beyond_hz(side, BETWEEN_OCTAVES, model->rate), model->rate);
-    const size_t start = to_frames(part->near.start_s, model->rate), split = to_frames(model->split_s, model->rate);
+    const size_t start = to_frames(part->start_s, model->rate), split = to_frames(model->split_s, model->rate);
     const double steps = (double)larger(split - start, 1);
     const double near_step = db_to_gain(part->near_db / steps), far_step = db_to_gain(part->far_db / steps);
     double near_gain = 1, far_gain = 1;
@@ -173,7 +201,8 @@ static double lists_loudness(const Model *model, const PulseList *lists) {
 }
 
 /// Makes an outer band's pulses, and returns its shape's end.
-static double make_pulses(Part *part, const Side *side, const Shape *middle, double middle_loudness) {
+static double make_pulses(Part *part, const Side *side, const Model *room, const Shape *middle,
+                          double middle_loudness) {
     Model *model = stand_in_new(middle->model);
     stand_in_lift_tails(model, part->near_db);
     ReverbSettings own;
@@ -182,8 +211,11 @@ static double make_pulses(Part *part, const Side *side, const Shape *middle, dou
         Tail *tail = &model->tails[t];
         tail->seed = random_at(~tail->seed, side->is_high);
         tail->sign_count = 0;
-        part->lists[t] = pulses_make(tail, &shape);
     }
+    if (!side->is_high)
+        signs_choose(model, room, &shape, side->crossover_hz);
+    for (size_t t = 0; t < model->tail_count; t++)
+        part->lists[t] = pulses_make(&model->tails[t], &shape);
     const double most = HEADROOM * fmax(side->factor, 1) * fmax(middle_loudness, 1 / square(model->scale));
     part->filter.gain /= sqrt(fmax(1, lists_loudness(model, part->lists) / most));
     model_release(model);
@@ -246,7 +278,7 @@ static PulseList join_parts(Tail *tail, size_t t, Part *parts, size_t count) {
     return list;
 }
 
-void bands_split(Model *model, Shape *shape, PulseList lists[MAX_TAILS]) {
+void bands_split(Model *model, const Model *room, Shape *shape, PulseList lists[MAX_TAILS]) {
     const Sides all = sides_of(shape->reverb, model->rate);
     Part *parts = NEW(Part, MAX_PARTS), *middle = &parts[all.count];
     middle->filter = crossovers_of(&all, all.count, model->rate);
@@ -254,11 +286,10 @@ void bands_split(Model *model, Shape *shape, PulseList lists[MAX_TAILS]) {
     double end_s = shape->end_s;
     for (size_t i = 0; i < all.count; i++) {
         const Side *side = &all.sides[i];
-        parts[i].far_db = measure_lift(&parts[i].near, shape, side, FAR_OCTAVES);
-        parts[i].near_db = measure_lift(&parts[i].near, shape, side, NEAR_OCTAVES);
+        find_lifts(&parts[i], side, shape);
         parts[i].filter = crossovers_of(&all, i, model->rate);
         add_far_lift(&parts[i], side, shape);
-        end_s = fmax(end_s, make_pulses(&parts[i], side, shape, lists_loudness(model, lists)));
+        end_s = fmax(end_s, make_pulses(&parts[i], side, room, shape, lists_loudness(model, lists)));
     }
     shape->end_s = end_s;
     for (EarlyPath *path = model->early; path < model->early + model->early_count; path++) {

@@ -12,4 +12,4 @@ bool bands_are_wanted(const Model *model, const ReverbSettings *reverb);
 Shape bands_prepare(Model *model, const ReverbSettings *reverb);
 
 /// Adds the outer bands to that model, its shape and its pulses. The tails then have no frames to make pulses from.
-void bands_split(Model *model, Shape *shape, PulseList lists[MAX_TAILS]);
+void bands_split(Model *model, const Model *room, Shape *shape, PulseList lists[MAX_TAILS]);

@@ -97,7 +97,7 @@ static void find_start(DecayCurve *curve) {
     while (first + 1 < curve->early_count && curve->energies[first] < peak * db_to_power(START_DB) * BIN_S)
         first++;
     curve->start_s = curve->edges_s[first];
-    curve->drop_db = power_to_db(peak) - power_to_db(power_from(curve, curve->early_count));
+    curve->most_lift_db = fmin(power_to_db(peak) - power_to_db(power_from(curve, curve->early_count)), MOST_LIFT_DB);
 }
 
 void decay_curve_measure(DecayCurve *curve, const Model *model, const ReverbSettings *reverb, double hz) {
@@ -186,6 +186,5 @@ double decay_curve_length_s(const DecayCurve *curve, Bend bend, double left_db) 
 
 double decay_curve_lift_db(const DecayCurve *curve, double t20_s, double factor) {
     const double fall_db = t20_s > 0 ? 60 * (curve->split_s - curve->start_s) / t20_s : 0;
-    // Reflections that fall by less than the decay time says must not be made to swell.
-    return clamp(fall_db * (1 - 1 / factor), DEEPEST_LIFT_DB, fmin(curve->drop_db, MOST_LIFT_DB));
+    return clamp(fall_db * (1 - 1 / factor), DEEPEST_LIFT_DB, curve->most_lift_db);
 }

@@ -8,7 +8,7 @@ enum { MAX_CURVE_BINS = 768 };
 typedef struct {
     double split_s;
     double start_s;                     ///< where the reflections set in
-    double drop_db;                     ///< from their peak to the start of the tail
+    double most_lift_db;                ///< more would make the reflections swell, or bring up what is not the room
     size_t early_count, count;          ///< bins of the early part, and of both
     double edges_s[MAX_CURVE_BINS + 1]; ///< where each starts
     double energies[MAX_CURVE_BINS];    ///< without the direct sound

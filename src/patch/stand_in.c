@@ -4,6 +4,7 @@
 #include "dsp/units.h"
 
 #include <stdatomic.h>
+#include <stdlib.h>
 #include <string.h>
 
 _Static_assert(offsetof(Model, users) + 2 * sizeof(size_t) >= sizeof(Model), "a model's count of users comes last");
@@ -25,4 +26,35 @@ void stand_in_lift_tails(Model *model, double db) {
     for (Tail *tail = model->tails; tail < model->tails + model->tail_count; tail++)
         for (size_t i = 0; i < tail->frame_count; i++)
             tail->gains[i] *= gain;
+}
+
+static void smooth_tail(Tail *tail, double time_s) {
+    const double pace = 1 - exp(-tail->frame_s / time_s);
+    double *powers = NEW(double, tail->frame_count), *energies = NEW(double, tail->frame_count);
+    // Each pass is a running mean of what it has seen so far, so that neither end is drawn towards silence.
+    double before = 0, after = 0, sum = 0, weight = 0;
+    for (size_t i = 0; i < tail->frame_count; i++) {
+        energies[i] = fmax(tail_frame_energy(tail, i), NO_POWER);
+        const double power = square(tail->gains[i]) * energies[i];
+        before += power;
+        sum = blend(sum, power, pace);
+        weight = blend(weight, 1, pace);
+        powers[i] = sum / weight;
+    }
+    sum = weight = 0;
+    for (size_t i = tail->frame_count; i-- > 0;) {
+        sum = blend(sum, powers[i], pace);
+        weight = blend(weight, 1, pace);
+        powers[i] = sum / weight;
+        after += powers[i];
+    }
+    for (size_t i = 0; i < tail->frame_count; i++)
+        tail->gains[i] = (float)sqrt(powers[i] * before / fmax(after, NO_POWER) / energies[i]);
+    free(powers);
+    free(energies);
+}
+
+void stand_in_smooth_tails(Model *model, double time_s) {
+    for (size_t t = 0; t < model->tail_count && time_s > 0; t++)
+        smooth_tail(&model->tails[t], time_s);
 }
