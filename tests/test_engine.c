@@ -1,4 +1,4 @@
-#include "support/sound.h"
+#include "support/offline.h"
 
 #include "base/thread.h"
 #include "dsp/random.h"
@@ -6,13 +6,12 @@
 #include "engine/state.h"
 #include "model/builtin.h"
 #include "patch/build.h"
+#include "patch/plan.h"
 #include "patch/pulses.h"
 #include "settings/taper.h"
 #include "settings/value.h"
 
 #include <float.h>
-
-#define RATE 48000.0
 
 static Model *room;
 
@@ -33,42 +32,11 @@ static Engine *engine_with(const char *pairs) {
     return engine;
 }
 
-static void play_part(Engine *engine, const Sound *in, const Sound *out, size_t start, size_t frames) {
-    frames = smaller(frames, in->frames - start);
-    engine_process(engine, (const float *[]){in->channels[0] + start, in->channels[1] + start},
-                   (float *[]){out->channels[0] + start, out->channels[1] + start}, frames);
-}
-
-static Sound play(Engine *engine, const Sound *in, size_t period) {
-    const Sound out = sound_of_frames(RATE, in->frames, CHANNELS);
-    for (size_t start = 0; start < in->frames; start += period)
-        play_part(engine, in, &out, start, period);
-    return out;
-}
-
 static Sound play_once(const char *pairs, const Sound *in, size_t period) {
     Engine *engine = engine_with(pairs);
     const Sound out = play(engine, in, period);
     engine_free(engine);
     return out;
-}
-
-/// Noise, and then silence.
-static Sound burst(double noise_s, double seconds) {
-    const Sound sound = sound_new(RATE, seconds, CHANNELS);
-    Random random = {.seed = 3};
-    for (size_t c = 0; c < CHANNELS; c++)
-        for (size_t n = 0; n < to_frames(noise_s, RATE); n++)
-            sound.channels[c][n] = (float)(0.1 * random_gaussian(&random));
-    return sound;
-}
-
-static Sound tone(double seconds) {
-    const Sound sound = sound_new(RATE, seconds, CHANNELS);
-    for (size_t n = 0; n < sound.frames; n++)
-        sound.channels[0][n] = sound.channels[1][n] =
-            (float)(0.05 * raised_cosine((double)n / RATE / 0.1) * sin(2 * M_PI * 220 * (double)n / RATE));
-    return sound;
 }
 
 /// The paper's structure, written out: pulses, each through its filter, then the post-filter; and the early part.
@@ -227,11 +195,11 @@ static double storm_click_db(bool with_fades) {
     size_t model_count = 0;
     for (; builtin_name(model_count); model_count++)
         models[model_count] = model_with(text_of("source=builtin:%s", builtin_name(model_count)), RATE);
-    const Sound in = tone(8), out = sound_new(RATE, 8, CHANNELS);
+    const Sound in = tone(220, 8), out = sound_new(RATE, 8, CHANNELS);
     Settings settings = settings_with("");
     Engine *engine = engine_with("");
-    for (size_t n = 0; !with_fades && n < engine->fade_quanta * QUANTUM; n++)
-        engine->fade[n] = 1;
+    for (size_t n = 0; !with_fades && n < engine->fade.quanta * QUANTUM; n++)
+        engine->fade.curve[n] = 1;
     Random random = {.seed = 11};
     const Model *model = room;
     for (size_t start = 0; start < in.frames; start += 960) {
@@ -243,7 +211,17 @@ static double storm_click_db(bool with_fades) {
         model = random_unit(&random) < 0.1 ? models[random_bits(&random) % larger(model_count, 1)] : model;
         if (random_unit(&random) < 0.02)
             engine_panic(engine);
-        submit(engine, model, &settings);
+        const bool recalls = random_unit(&random) < 0.1;
+        settings.engine.form = random_unit(&random) < 0.05 ? FORM_RENDERED : FORM_AUTO;
+        Patch *patch = plan_sound(model, &settings, &(Machine){0}).patch;
+        Mix mix = mix_build(&settings.reverb);
+        mix.thaw_s = 0.1F;
+        (recalls ? engine_recall : engine_submit)(engine, patch, &mix);
+        if (!patch_is_rendered(patch) && random_unit(&random) < 0.05) {
+            engine_rest(engine, rendered(patch));
+            play_part(engine, &in, &out, start, 9600);
+            start = smaller(start + 9600, in.frames);
+        }
         play_part(engine, &in, &out, start, 960);
     }
     engine_free(engine);
@@ -323,7 +301,9 @@ TEST(any_valid_settings_give_finite_output_no_louder_than_their_levels_say) {
         }
         engine_free(engine);
         model_release(model);
-        const double most_db = reverb->wet_db + fmax(reverb->direct_db, fmax(reverb->early_db, reverb->late_db));
+        const double longer_db = power_to_db(fmax(1, 1.5 * fmax(reverb->decay_low, reverb->decay_high)));
+        const double most_db =
+            reverb->wet_db + longer_db + fmax(reverb->direct_db, fmax(reverb->early_db, reverb->late_db));
         require(total_db(&out) - total_db(&in) < fmax(most_db + 3, -250), "round %d is %.1f dB too loud", round,
                 total_db(&out) - total_db(&in) - most_db);
         sounds_free(NULL);

@@ -117,23 +117,100 @@ static Tally each_post_filter_is_one_long_cascade(const Kernel *kernel) {
     return sums;
 }
 
-static Tally spectra_multiply_as_complex_numbers(const Kernel *kernel) {
-    enum { PAIRS = 5 };
-    _Alignas(64) float a[PAIRS * SPECTRUM_FLOATS], b[PAIRS * SPECTRUM_FLOATS], sum[SPECTRUM_FLOATS] = {0};
-    for (size_t i = 0; i < sizeof a / sizeof *a; i++) {
-        a[i] = noise();
-        b[i] = noise();
+enum { LONGEST_TRIED = 2048, TRIED_GROUPS = LONGEST_TRIED / BIN_GROUP };
+
+static float *real_at(Bins *bins, size_t n) {
+    return &bins[n / BIN_GROUP].re[n % BIN_GROUP];
+}
+
+static float *imaginary_at(Bins *bins, size_t n) {
+    return &bins[n / BIN_GROUP].im[n % BIN_GROUP];
+}
+
+static void fill(Bins *bins, size_t groups) {
+    for (size_t n = 0; n < groups * BIN_GROUP; n++) {
+        *real_at(bins, n) = noise();
+        *imaginary_at(bins, n) = noise();
     }
-    kernel->spectra(a, b, PAIRS, sum);
+}
+
+/// In shares of random lengths.
+static void run_pass(void (*run)(const Pass *, Bins *), Bins *bins, size_t size, size_t span) {
+    for (Pass pass = {kernel_roots(), size, span, 0, 0}; pass.end < size / CHUNK; pass.first = pass.end) {
+        pass.end += 1 + random_bits(&chance) % (size / CHUNK - pass.end);
+        run(&pass, bins);
+    }
+}
+
+/// Bin k is the polynomial's value at a root of z^size - i: the one that is k, with its bits reversed, steps on.
+static Tally a_split_evaluates_the_polynomial_at_its_roots(const Kernel *kernel) {
+    static Bins bins[TRIED_GROUPS], samples[TRIED_GROUPS];
     Tally sums = {0};
-    for (size_t k = 0; k < SPECTRUM_FLOATS; k += 2) {
-        double real = 0, imaginary = 0;
-        for (size_t i = k; i < sizeof a / sizeof *a; i += SPECTRUM_FLOATS) {
-            real += (double)(a[i] * b[i] - a[i + 1] * b[i + 1]);
-            imaginary += (double)(a[i] * b[i + 1] + a[i + 1] * b[i]);
+    for (size_t size = CHUNK; size <= LONGEST_TRIED; size *= 4) {
+        fill(bins, TRIED_GROUPS);
+        memcpy(samples, bins, sizeof samples);
+        for (size_t span = size; span >= CHUNK; span /= 4)
+            run_pass(kernel->split, bins, size, span);
+        for (size_t k = 0; k<size; k += size> CHUNK ? 7 : 1) {
+            size_t reversed = 0;
+            for (size_t bit = 1; bit < size; bit *= 2)
+                reversed = 2 * reversed + k / bit % 2;
+            const double angle = 2 * M_PI * ((double)reversed + 0.25) / (double)size, c = cos(angle), s = sin(angle);
+            double real = 0, imaginary = 0;
+            for (size_t n = size; n-- > 0;) {
+                const double next = real * c - imaginary * s + (double)*real_at(samples, n);
+                imaginary = real * s + imaginary * c + (double)*imaginary_at(samples, n);
+                real = next;
+            }
+            tally(&sums, *real_at(bins, k), real);
+            tally(&sums, *imaginary_at(bins, k), imaginary);
         }
-        tally(&sums, sum[k], real);
-        tally(&sums, sum[k + 1], imaginary);
+    }
+    return sums;
+}
+
+static Tally a_join_undoes_the_split_of_plain_c(const Kernel *kernel) {
+    static Bins bins[MAX_TRANSFORM / BIN_GROUP], samples[MAX_TRANSFORM / BIN_GROUP];
+    Tally sums = {0};
+    for (size_t size = CHUNK; size <= MAX_TRANSFORM; size *= 4) {
+        fill(bins, size / BIN_GROUP);
+        memcpy(samples, bins, sizeof samples);
+        for (size_t span = size; span >= CHUNK; span /= 4)
+            run_pass(kernel_plain.split, bins, size, span);
+        for (size_t span = CHUNK; span <= size; span *= 4)
+            run_pass(kernel->join, bins, size, span);
+        for (size_t n = 0; n < size; n++) {
+            tally(&sums, *real_at(bins, n) / (float)size, *real_at(samples, n));
+            tally(&sums, *imaginary_at(bins, n) / (float)size, *imaginary_at(samples, n));
+        }
+    }
+    return sums;
+}
+
+static Tally spectra_multiply_as_complex_numbers(const Kernel *kernel) {
+    enum { PARTITIONS = 5, GROUPS_IN_ALL = CHUNK_GROUPS * PARTITIONS };
+    static Bins windows[GROUPS_IN_ALL], response[2 * GROUPS_IN_ALL], fresh[CHUNK_GROUPS], out[2][CHUNK_GROUPS];
+    Tally sums = {0};
+    for (size_t count = 1; count <= PARTITIONS; count++) {
+        fill(windows, GROUPS_IN_ALL);
+        fill(response, 2 * (size_t)GROUPS_IN_ALL);
+        fill(fresh, CHUNK_GROUPS);
+        const size_t newest = (count + 1) % PARTITIONS;
+        kernel->multiply(&(Products){windows, response, PARTITIONS, newest, count}, fresh, out[0], out[1]);
+        for (size_t i = 0; i < 2 * (size_t)CHUNK; i++) {
+            const size_t side = i / CHUNK, group = i % CHUNK / BIN_GROUP, n = i % BIN_GROUP;
+            double real = 0, imaginary = 0;
+            for (size_t k = 0; k < count; k++) {
+                const Bins *x = &windows[group * PARTITIONS + (newest + k) % PARTITIONS],
+                           *y = &response[2 * (group * PARTITIONS + k) + side];
+                real += (double)(x->re[n] * y->re[n] - x->im[n] * y->im[n]);
+                imaginary += (double)(x->re[n] * y->im[n] + x->im[n] * y->re[n]);
+            }
+            tally(&sums, out[side][group].re[n], real);
+            tally(&sums, out[side][group].im[n], imaginary);
+            tally(&sums, windows[group * PARTITIONS + newest].re[n], fresh[group].re[n]);
+            tally(&sums, windows[group * PARTITIONS + newest].im[n], fresh[group].im[n]);
+        }
     }
     return sums;
 }
@@ -143,10 +220,10 @@ int main(void) {
     static const struct {
         const char *name;
         Tally (*run)(const Kernel *);
-    } checks[] = {{NAMED(taps_equal_a_direct_convolution)},
-                  {NAMED(the_dictionary_sums_its_cascades_and_clears_its_rows)},
-                  {NAMED(each_post_filter_is_one_long_cascade)},
-                  {NAMED(spectra_multiply_as_complex_numbers)}};
+    } checks[] = {
+        {NAMED(taps_equal_a_direct_convolution)},      {NAMED(the_dictionary_sums_its_cascades_and_clears_its_rows)},
+        {NAMED(each_post_filter_is_one_long_cascade)}, {NAMED(a_split_evaluates_the_polynomial_at_its_roots)},
+        {NAMED(a_join_undoes_the_split_of_plain_c)},   {NAMED(spectra_multiply_as_complex_numbers)}};
     int done = 0, failed = 0;
     for (size_t rank = 0; kernel_available(rank); rank++)
         for (size_t i = 0; i < sizeof checks / sizeof *checks; i++) {

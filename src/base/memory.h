@@ -3,6 +3,8 @@
 
 #include <stddef.h>
 
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
 /// `count` zeroed objects of `type`, aligned to a cache line, every page touched. Release them with free().
@@ -13,6 +15,8 @@
 
 __attribute__((returns_nonnull)) void *memory_zeroed(size_t count, size_t size);
 __attribute__((returns_nonnull)) void *memory_copy(const void *source, size_t count, size_t size);
+
+__attribute__((noreturn)) void memory_give_up(void);
 
 static inline size_t smaller(size_t a, size_t b) {
     return a < b ? a : b;

@@ -1,8 +1,10 @@
-// Keeps an engine playing the newest room and settings. Its own thread builds the patches and frees the old ones.
+// Keeps an engine playing the newest room and settings. Its own thread builds the patches, renders the
+// one that stays, and frees the old ones.
 #pragma once
 
 #include "engine/engine.h"
 #include "patch/decay.h"
+#include "patch/plan.h"
 
 typedef struct Player Player;
 
@@ -20,8 +22,6 @@ void player_panic(Player *player);
 
 /// Plays one made snare hit into the reverb.
 void player_audition(Player *player);
-
-typedef enum { PLAYING_TAPS, PLAYING_RENDERED, PLAYING_MEASURED } Playing;
 
 /// What has become of the last request. It changes on the player's own thread, so ask again every so often.
 typedef struct {

@@ -2,26 +2,21 @@
 
 #include "dsp/units.h"
 
-/// Ducking sets in over this range of input peaks: spill stays under it, and playing goes over it.
-static const double FROM_DB = -50, FULL_DB = -30;
-static const double STAGE_S = 0.0025;
+/// Ducking sets in over this range below the threshold: spill stays under it, and playing goes over it.
+static const double KNEE_DB = 20;
+static const double GLIDE_S = 0.0025;
 
-REALTIME void ducker_apply(Ducker *ducker, float peak, float depth_db, float release_s, float gains[QUANTUM]) {
-    if (depth_db == 0 && ducker->stages[DUCKER_STAGES - 1] < 1e-7F) {
-        *ducker = (Ducker){.rate = ducker->rate};
+REALTIME void ducker_plan(Ducker *ducker, const DuckMix *mix, float peak, double rate) {
+    ducker->is_active = mix->depth_db != 0 || glide_value(&ducker->glide) >= 1e-7F;
+    if (!ducker->is_active) {
+        ducker->amount = 0;
+        ducker->glide = (Glide){{0}};
         return;
     }
-    const double playing = clamp((power_to_db(square(peak)) - FROM_DB) / (FULL_DB - FROM_DB), 0, 1);
-    ducker->amount = fmax(playing, ducker->amount - QUANTUM / (ducker->rate * (double)release_s));
-    const float wanted = (float)(1 - db_to_gain(-(double)depth_db * ducker->amount));
-    // One smoothing stage would leave a corner in the gain, and that is heard as a tick.
-    const float pace = (float)(1 / (STAGE_S * ducker->rate));
-    for (size_t n = 0; n < QUANTUM; n++) {
-        float x = wanted;
-        for (size_t i = 0; i < DUCKER_STAGES; i++) {
-            ducker->stages[i] += pace * (x - ducker->stages[i]);
-            x = ducker->stages[i];
-        }
-        gains[n] *= 1 - x;
-    }
+    const double playing = clamp(1 + (power_to_db(square(peak)) - (double)mix->threshold_db) / KNEE_DB, 0, 1);
+    ducker->amount = fmax(playing, ducker->amount - QUANTUM / (rate * (double)mix->release_s));
+    const float wanted = (float)(1 - db_to_gain(-(double)mix->depth_db * ducker->amount));
+    const float pace = (float)(1 / (GLIDE_S * rate));
+    for (size_t n = 0; n < QUANTUM; n++)
+        ducker->depths[n] = glide_step(&ducker->glide, wanted, pace);
 }

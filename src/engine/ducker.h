@@ -1,16 +1,17 @@
-// Pushes the wet path down while the input plays.
+// Pushes the wet path down while the key plays.
 #pragma once
 
 #include "base/realtime.h"
-#include "engine/kernels/kernel.h"
-
-enum { DUCKER_STAGES = 3 };
+#include "engine/glide.h"
+#include "engine/mix.h"
+#include "engine/quantum.h"
 
 typedef struct {
-    double rate;
-    double amount;               ///< 0 at rest, 1 while the input plays
-    float stages[DUCKER_STAGES]; ///< 1 - gain, smoothed further by each
+    float depths[QUANTUM]; ///< 1 - gain, for the current quantum
+    double amount;         ///< 0 at rest, 1 while the key plays
+    Glide glide;
+    bool is_active; ///< whether `depths` counts
 } Ducker;
 
-/// Multiplies the next quantum's `gains` by the ducking that the last quantum's input `peak` calls for.
-REALTIME void ducker_apply(Ducker *ducker, float peak, float depth_db, float release_s, float gains[QUANTUM]);
+/// Plans the next quantum's ducking from the last quantum's `peak` of the key.
+REALTIME void ducker_plan(Ducker *ducker, const DuckMix *mix, float peak, double rate);

@@ -2,125 +2,27 @@
 // depend on the period: all that needs no new input is computed when a quantum begins, and the rest as input comes.
 #include "engine/state.h"
 
+#include "base/clock.h"
 #include "base/memory.h"
 #include "engine/denormals.h"
 
-#include <math.h>
-#include <string.h>
+/// A period is timed once so many frames have passed. An odd number of usual periods, so that it meets every kind.
+enum { TIMING_FRAMES = 7 * 128 };
 
-typedef float Stereo[CHANNELS][QUANTUM];
-
-/// The frames of the current quantum that one call has input for.
-typedef struct {
-    size_t start, end;
-} Span;
-
-static bool changes_patch(const Engine *engine) {
-    return engine->change != CHANGE_NONE && engine->incoming->patch != engine->scene->patch;
-}
-
-static void finish_change(Engine *engine) {
-    if (changes_patch(engine)) {
-        Voice *faded = engine->voice;
-        engine->voice = engine->spare;
-        engine->spare = faded;
-    }
-    engine->scene = engine->incoming;
-    engine->change = CHANGE_NONE;
-    handoff_settle(&engine->handoff, engine->scene);
-}
-
-/// Moves a change on by one quantum, or starts one if a scene is waiting.
-static void advance_change(Engine *engine) {
-    engine->change_quanta++;
-    if (engine->change == CHANGE_FADING && engine->change_quanta == engine->fade_quanta)
-        finish_change(engine);
-    if (engine->change == CHANGE_WARMING && engine->change_quanta == WARM_QUANTA) {
-        voice_inherit(engine->spare, engine->voice);
-        engine->change = CHANGE_FADING;
-        engine->change_quanta = 0;
-    }
-    if (engine->change != CHANGE_NONE)
-        return;
-    engine->incoming = handoff_take(&engine->handoff);
-    if (!engine->incoming)
-        return;
-    engine->change = engine->incoming->patch == engine->scene->patch ? CHANGE_FADING : CHANGE_WARMING;
-    engine->change_quanta = 0;
-    if (engine->change == CHANGE_WARMING)
-        voice_reset(engine->spare, engine->incoming->patch);
-}
-
-static const float *fade_at(const Engine *engine, size_t quantum) {
-    return engine->fade + quantum * QUANTUM;
-}
-
-static void forget_input(Engine *engine) {
-    history_clear(&engine->history);
-    voice_reset(engine->voice, engine->scene->patch);
-    if (changes_patch(engine))
-        voice_reset(engine->spare, engine->incoming->patch);
-    if (engine->change == CHANGE_WARMING)
-        engine->change_quanta = 0;
-}
-
-/// A panic fades the wet path out, clears the history, and fades the feed back in: a sudden start would click.
-static void advance_panic(Engine *engine) {
-    if (engine->hushing > 0 && --engine->hushing == 0) {
-        forget_input(engine);
-        engine->reopening = engine->fade_quanta;
-    } else if (engine->reopening > 0) {
-        engine->reopening--;
-    }
-    if (engine->hushing == 0 && atomic_load_explicit(&engine->panic, memory_order_relaxed)) {
-        atomic_store_explicit(&engine->panic, false, memory_order_relaxed);
-        engine->hushing = engine->fade_quanta;
-    }
-}
-
-static void plan_gains(Engine *engine) {
-    const Mix *mix = &engine->scene->mix;
-    for (size_t n = 0; n < QUANTUM; n++) {
-        engine->wet_gains[n] = 1;
-        engine->feed_gains[n] = mix->feed;
-    }
-    if (engine->change == CHANGE_FADING) {
-        const float step = engine->incoming->mix.feed - mix->feed;
-        for (size_t n = 0; n < QUANTUM; n++)
-            engine->feed_gains[n] += step * fade_at(engine, engine->change_quanta)[n];
-        mix = &engine->incoming->mix;
-    }
-    for (size_t n = 0; engine->hushing > 0 && n < QUANTUM; n++)
-        engine->wet_gains[n] = 1 - fade_at(engine, engine->fade_quanta - engine->hushing)[n];
-    for (size_t n = 0; engine->reopening > 0 && n < QUANTUM; n++)
-        engine->feed_gains[n] *= fade_at(engine, engine->fade_quanta - engine->reopening)[n];
-    ducker_apply(&engine->ducker, engine->input_peak, mix->duck_db, mix->duck_release_s, engine->wet_gains);
-    engine->input_peak = 0;
-}
+/// The load that is shown falls by this factor with each lower one that is measured.
+static const float LOAD_FALL = 0.8F;
 
 static void begin_quantum(Engine *engine) {
-    advance_change(engine);
-    advance_panic(engine);
-    plan_gains(engine);
-    voice_begin_quantum(engine->voice);
-    if (engine->change == CHANGE_WARMING)
-        voice_warm_up(engine->spare, engine->voice, engine->change_quanta);
-    else if (changes_patch(engine))
-        voice_begin_quantum(engine->spare);
-}
-
-/// The largest magnitude, or something above any limit if there is a NaN. Floats' bits sort as their magnitudes do.
-static float peak_of(const float *samples, Span span) {
-    int32_t most = 0;
-    for (size_t n = span.start; n < span.end; n++) {
-        int32_t bits = 0;
-        memcpy(&bits, &samples[n], sizeof bits);
-        bits &= INT32_MAX;
-        most = bits > most ? bits : most;
+    changes_advance(engine);
+    for (size_t i = 0; i < engine->layer_count; i++)
+        layer_begin_quantum(engine->layers[i], engine->rate);
+    freezer_begin_quantum(&engine->freezer, engine->kernel);
+    if (engine->snare_left > 0) {
+        engine->snare_left -= QUANTUM;
+    } else if (atomic_load_explicit(&engine->audition, memory_order_relaxed)) {
+        atomic_store_explicit(&engine->audition, false, memory_order_relaxed);
+        engine->snare_left = engine->snare_frames;
     }
-    float peak = 0;
-    memcpy(&peak, &most, sizeof peak);
-    return isnan(peak) ? INFINITY : peak;
 }
 
 static void raise_meter(Engine *engine, size_t meter, float peak) {
@@ -138,83 +40,128 @@ static void silence_faults(Engine *engine, float *samples, Span span) {
     atomic_fetch_add_explicit(&engine->faults, faults, memory_order_relaxed);
 }
 
-/// Cleans and meters the input in place, and feeds it to the history.
-static void take_input(Engine *engine, Stereo dry, Span span) {
-    _Alignas(64) Stereo fed;
-    bool sounds = false;
-    for (size_t c = 0; c < CHANNELS; c++) {
-        float peak = peak_of(dry[c], span);
-        if (peak > INPUT_LIMIT) {
-            silence_faults(engine, dry[c], span);
-            peak = peak_of(dry[c], span);
-        }
-        raise_meter(engine, METER_IN_L + c, peak);
-        engine->input_peak = peak > engine->input_peak ? peak : engine->input_peak;
-        sounds |= peak > 0;
-        for (size_t n = 0; n < QUANTUM; n++)
-            fed[c][n] = dry[c][n] * engine->feed_gains[n];
-    }
-    const bool bypassed = engine->scene->mix.feed == 0 && engine->change != CHANGE_FADING;
-    history_write(&engine->history, span.start, fed[0] + span.start, fed[1] + span.start, span.end - span.start,
-                  sounds && !bypassed);
+/// Copies a port's frames to the span, without faults. Returns their peak.
+static inline float take(Engine *engine, const float *port, float samples[QUANTUM], Span span) {
+    if (span.end - span.start < QUANTUM)
+        memset(samples, 0, QUANTUM * sizeof *samples);
+    memcpy(samples + span.start, port, (span.end - span.start) * sizeof *samples);
+    const float peak = peak_of(samples, span);
+    if (peak <= INPUT_LIMIT)
+        return peak;
+    silence_faults(engine, samples, span);
+    return peak_of(samples, span);
 }
 
-static void mix_scene(const Mix *mix, const float *restrict wet_gains, Stereo dry, Stereo wet,
-                      float (*restrict out)[QUANTUM]) {
-    const float own = mix->wet * (1 + mix->width) / 2, other = mix->wet * (1 - mix->width) / 2, through = mix->dry;
+static inline void give(Engine *engine, size_t meter, float samples[QUANTUM], Span span, float *port) {
+    const float peak = peak_of(samples, span);
+    for (size_t n = span.start; peak > OUTPUT_LIMIT && n < span.end; n++)
+        samples[n] = isnan(samples[n]) ? 0 : fmaxf(-OUTPUT_LIMIT, fminf(samples[n], OUTPUT_LIMIT));
+    raise_meter(engine, meter, peak < OUTPUT_LIMIT ? peak : OUTPUT_LIMIT);
+    memcpy(port, samples + span.start, (span.end - span.start) * sizeof *samples);
+}
+
+static float add_snare(const Engine *engine, const Stereo *sound, Span span, Stereo *sum) {
+    const float *hit = engine->snare + engine->snare_frames - engine->snare_left;
     for (size_t c = 0; c < CHANNELS; c++)
         for (size_t n = 0; n < QUANTUM; n++)
-            out[c][n] = through * dry[c][n] + wet_gains[n] * (own * wet[c][n] + other * wet[1 - c][n]);
+            sum->channels[c][n] = sound->channels[c][n] + hit[n];
+    return stereo_peak(sum, span);
 }
 
-static void play(Engine *engine, Stereo dry, Span span, Stereo out) {
-    _Alignas(64) Stereo wet, incoming;
-    voice_read(engine->voice, span.start, span.end - span.start, wet);
-    mix_scene(&engine->scene->mix, engine->wet_gains, dry, wet, out);
-    if (engine->change != CHANGE_FADING)
+/// Bypass, freeze and the end of a panic hold the input back from all layers.
+static void throttle(const Engine *engine, Feed *feed, Stereo *fed) {
+    const float from = engine->scene.mix.feed, to = engine->change == CHANGE_FADING ? engine->incoming.mix.feed : from;
+    if (from == 1 && to == 1 && engine->reopening == 0)
         return;
-    if (changes_patch(engine))
-        voice_read(engine->spare, span.start, span.end - span.start, wet);
-    mix_scene(&engine->incoming->mix, engine->wet_gains, dry, wet, incoming);
-    const float *fade = fade_at(engine, engine->change_quanta);
-    for (size_t c = 0; c < CHANNELS; c++)
-        for (size_t n = 0; n < QUANTUM; n++)
-            out[c][n] += fade[n] * (incoming[c][n] - out[c][n]);
+    *fed = *feed->input;
+    stereo_fade(fed, feed->crossfade, from, to);
+    if (engine->reopening > 0)
+        stereo_fade(fed, fade_at(&engine->fade, engine->fade.quanta - engine->reopening), 0, 1);
+    feed->fed = fed;
+    feed->fed_peak = stereo_peak(fed, feed->span);
 }
 
-static void limit_output(Engine *engine, Stereo out, Span span) {
-    for (size_t c = 0; c < CHANNELS; c++) {
-        const float peak = peak_of(out[c], span);
-        for (size_t n = span.start; peak > OUTPUT_LIMIT && n < span.end; n++)
-            out[c][n] = isnan(out[c][n]) ? 0 : fmaxf(-OUTPUT_LIMIT, fminf(out[c][n], OUTPUT_LIMIT));
-        raise_meter(engine, METER_OUT_L + c, peak < OUTPUT_LIMIT ? peak : OUTPUT_LIMIT);
+/// Turns `sound` from the input into the output. `peak` is the input's.
+static void play(Engine *engine, Stereo *sound, float peak, const float *key_port, Span span) {
+    const bool is_fading = engine->change == CHANGE_FADING || engine->change == CHANGE_CLEARING;
+    Stereo heard, key, fed, wet = {{{0}}};
+    Feed feed = {engine->rate, &engine->fade, fade_at(&engine->fade, is_fading ? engine->change_quanta : 0), span,
+                 .input = sound};
+    if (engine->snare_left > 0) {
+        peak = add_snare(engine, sound, span, &heard);
+        feed.input = &heard;
     }
+    feed.key = feed.fed = feed.input;
+    feed.key_peak = feed.fed_peak = peak;
+    if (key_port) {
+        feed.key = &key;
+        feed.key_peak = take(engine, key_port, key.channels[0], span);
+        memcpy(key.channels[1], key.channels[0], sizeof key.channels[1]);
+        if (engine->snare_left > 0)
+            feed.key_peak = add_snare(engine, &key, span, &key);
+    }
+    throttle(engine, &feed, &fed);
+
+    for (size_t i = 0; i < engine->layer_count; i++)
+        layer_play(engine->layers[i], &feed, &wet);
+    raise_meter(engine, METER_KEY, engine->layers[0]->key_peak);
+    raise_meter(engine, METER_OPEN, engine->layers[0]->openness);
+    if (engine->hushing > 0)
+        stereo_fade(&wet, fade_at(&engine->fade, engine->fade.quanta - engine->hushing), 1, 0);
+    freezer_play(&engine->freezer, span, &wet);
+
+    const float dry = engine->scene.mix.dry;
+    stereo_fade(sound, feed.crossfade, dry, engine->change == CHANGE_FADING ? engine->incoming.mix.dry : dry);
+    stereo_add(sound, &wet, 1);
+}
+
+static inline void play_span(Engine *engine, const float *const in[CHANNELS], const float *key,
+                             float *const out[CHANNELS], size_t done, Span span) {
+    Stereo sound;
+    float peak = 0;
+    for (size_t c = 0; c < CHANNELS; c++) {
+        const float own = take(engine, in[c] + done, sound.channels[c], span);
+        raise_meter(engine, METER_IN_L + c, own);
+        peak = higher(peak, own);
+    }
+    play(engine, &sound, peak, key ? key + done : NULL, span);
+    for (size_t c = 0; c < CHANNELS; c++)
+        give(engine, METER_OUT_L + c, sound.channels[c], span, out[c] + done);
+}
+
+static void show_load(Engine *engine, double spent_s, size_t frames) {
+    const float load = (float)fmin(spent_s * engine->rate / (double)frames, 1);
+    const float shown = atomic_load_explicit(&engine->peaks[METER_LOAD], memory_order_relaxed);
+    atomic_store_explicit(&engine->peaks[METER_LOAD], higher(load, LOAD_FALL * shown), memory_order_relaxed);
+    engine->untimed = 0;
+}
+
+REALTIME void engine_process_keyed(Engine *engine, const float *const in[CHANNELS], const float *key,
+                                   float *const out[CHANNELS], size_t frames) {
+    engine->untimed += frames;
+    const bool is_timed = engine->untimed >= TIMING_FRAMES;
+    const double started = is_timed ? clock_now() : 0;
+    const FloatMode callers_mode = float_mode_flush_denormals();
+    for (size_t done = 0; done < frames;) {
+        const Span span = {engine->filled, smaller(engine->filled + frames - done, QUANTUM)};
+        if (span.start == 0)
+            begin_quantum(engine);
+        play_span(engine, in, key, out, done, span);
+        done += span.end - span.start;
+        engine->filled = span.end % QUANTUM;
+        for (size_t i = 0; engine->filled == 0 && i < engine->layer_count; i++)
+            history_advance(&engine->layers[i]->history);
+    }
+    for (size_t i = 0; i < engine->layer_count; i++)
+        layer_work_ahead(engine->layers[i]);
+    float_mode_set(callers_mode);
+    if (is_timed)
+        show_load(engine, clock_now() - started, frames);
 }
 
 REALTIME void engine_process(Engine *engine, const float *const in[CHANNELS], float *const out[CHANNELS],
                              size_t frames) {
-    const FloatMode callers_mode = float_mode_flush_denormals();
-    for (size_t done = 0; done < frames;) {
-        const size_t count = smaller(frames - done, QUANTUM - engine->filled);
-        const Span span = {engine->filled, engine->filled + count};
-        if (span.start == 0)
-            begin_quantum(engine);
-
-        _Alignas(64) Stereo dry = {{0}}, mixed;
-        for (size_t c = 0; c < CHANNELS; c++)
-            memcpy(dry[c] + span.start, in[c] + done, count * sizeof(float));
-        take_input(engine, dry, span);
-        play(engine, dry, span, mixed);
-        limit_output(engine, mixed, span);
-        for (size_t c = 0; c < CHANNELS; c++)
-            memcpy(out[c] + done, mixed[c] + span.start, count * sizeof(float));
-
-        done += count;
-        engine->filled = span.end % QUANTUM;
-        if (engine->filled == 0)
-            history_advance(&engine->history);
-    }
-    float_mode_set(callers_mode);
+    engine_process_keyed(engine, in, NULL, out, frames);
 }
 
 REALTIME void engine_panic(Engine *engine) {

@@ -1,47 +1,50 @@
 #include "engine/handoff.h"
 
-#include "base/memory.h"
-
-#include <stdlib.h>
-
-/// Frees the scene before `scene`, and its patch unless a neighbour shares it.
-static void drop_older(Scene *scene) {
-    Scene *dropped = scene->older;
-    scene->older = dropped->older;
-    if (dropped->patch != scene->patch && !(dropped->older && dropped->older->patch == dropped->patch))
-        patch_free(dropped->patch);
-    free(dropped);
+void handoff_init(Handoff *handoff) {
+    *handoff = (Handoff){.taken = 1, .drafted = 2};
 }
 
-void handoff_offer(Handoff *handoff, Patch *patch, const Mix *mix) {
-    Scene *scene = NEW(Scene, 1), *last = handoff->newest;
-    *scene = (Scene){
-        .patch = patch || !last ? patch : last->patch,
-        .mix = *mix,
-        .number = last ? last->number + 1 : 1,
-        .older = last,
-    };
-    handoff->newest = scene;
-    const bool last_was_never_taken = atomic_exchange_explicit(&handoff->waiting, scene, memory_order_acq_rel);
-    if (last && last_was_never_taken)
-        drop_older(scene);
+void handoff_adopt(Handoff *handoff, Voice **place, Voice *voice) {
+    voice->older = handoff->voices;
+    handoff->voices = voice;
+    voice_hold(place, voice);
+}
+
+void handoff_offer(Handoff *handoff) {
+    handoff->newest.number++;
+    Scene *scene = &handoff->slots[handoff->drafted];
+    *scene = handoff->newest;
+    scene->voice = scene->resting = NULL;
+    voice_hold(&scene->voice, handoff->newest.voice);
+    voice_hold(&scene->resting, handoff->newest.resting);
+
+    const unsigned last =
+        atomic_exchange_explicit(&handoff->offered, handoff->drafted + HANDOFF_FRESH, memory_order_acq_rel);
+    handoff->drafted = last % HANDOFF_FRESH;
+    if (last & HANDOFF_FRESH) // it was never taken
+        scene_drop(&handoff->slots[handoff->drafted]);
     handoff_collect(handoff);
 }
 
-bool handoff_collect(Handoff *handoff) {
-    const uint64_t oldest = atomic_load_explicit(&handoff->oldest_in_use, memory_order_acquire);
-    for (Scene *scene = handoff->newest; scene; scene = scene->older)
-        while (scene->older && scene->older->number < oldest)
-            drop_older(scene);
-    return !handoff->newest || handoff->newest->number == oldest;
+static void free_first(Voice **list) {
+    Voice *voice = *list;
+    *list = voice->older;
+    patch_free(voice_free(voice));
+}
+
+size_t handoff_collect(Handoff *handoff) {
+    size_t others = 0;
+    for (Voice **list = &handoff->voices; *list;)
+        if (atomic_load_explicit(&(*list)->users, memory_order_acquire) == 0) {
+            free_first(list);
+        } else {
+            others += *list != handoff->newest.voice && *list != handoff->newest.resting;
+            list = &(*list)->older;
+        }
+    return others;
 }
 
 void handoff_free(Handoff *handoff) {
-    if (!handoff->newest)
-        return;
-    while (handoff->newest->older)
-        drop_older(handoff->newest);
-    patch_free(handoff->newest->patch);
-    free(handoff->newest);
-    handoff->newest = NULL;
+    while (handoff->voices)
+        free_first(&handoff->voices);
 }

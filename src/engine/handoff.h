@@ -1,53 +1,58 @@
-// Passes scenes from one control thread to the audio thread. Neither ever waits for the other, and only the control
-// thread frees.
+// Passes scenes from one control thread to the audio thread, through three slots that change hands. Neither ever waits
+// for the other, and only the control thread frees.
 #pragma once
 
-#include "base/realtime.h"
-#include "engine/patch.h"
+#include "engine/mix.h"
+#include "engine/voice.h"
 
-#include <stdatomic.h>
-
-/// The settings that need no new patch. Levels are plain factors.
+/// All that decides the sound. Any change is one crossfade from one scene to the next. It is a user of its voices.
 typedef struct {
-    float dry;
-    float wet;
-    float width; ///< of the wet path: 0 is mono, 1 as it is
-    float feed;  ///< of the input into the reverb
-    float duck_db;
-    float duck_release_s;
-} Mix;
-
-/// All that decides the sound. Any change is one crossfade from one scene to the next.
-typedef struct Scene {
-    Patch *patch; ///< may be NULL, or shared with the scene before
+    Voice *voice;   ///< may be NULL, or shared with the scene before
+    Voice *resting; ///< the same response, rendered, to take over when it can; or NULL
     Mix mix;
-    uint64_t number;
-    struct Scene *older; ///< for the control thread
+    Cuts key_cuts;
+    size_t number;
+    size_t recalls; ///< how many there have been; where that changes, the old sound rings out
 } Scene;
 
 typedef struct {
-    _Atomic(Scene *) waiting;
-    _Atomic uint64_t oldest_in_use;
-    Scene *newest; ///< for the control thread: the list of all scenes not yet freed
+    Scene slots[3];
+    atomic_uint offered;   ///< the slot that neither thread has, plus HANDOFF_FRESH if it is still to be taken
+    atomic_size_t reached; ///< the number of the last scene that the audio thread came to rest on
+    unsigned taken;        ///< the audio thread's slot
+
+    unsigned drafted; ///< from here on, the control thread's own
+    Scene newest;
+    Voice *voices; ///< all that are not yet freed, the newest first
 } Handoff;
 
-/// Offers a scene, in place of any that is still waiting. Takes over `patch`; NULL keeps the last one.
-void handoff_offer(Handoff *handoff, Patch *patch, const Mix *mix);
+enum { HANDOFF_FRESH = 4 };
 
-/// Frees what the audio thread has let go of. Returns whether it has come to rest on the newest scene.
-bool handoff_collect(Handoff *handoff);
+void handoff_init(Handoff *handoff);
+
+/// Takes over a new voice, and makes `*place` of the newest scene its user.
+void handoff_adopt(Handoff *handoff, Voice **place, Voice *voice);
+
+/// Offers the newest scene, in place of any that is still waiting.
+void handoff_offer(Handoff *handoff);
+
+/// Frees the voices that have no users. Returns how many are left beside those of the newest scene.
+size_t handoff_collect(Handoff *handoff);
 
 /// Frees everything, once the audio thread has stopped.
 void handoff_free(Handoff *handoff);
 
-/// The waiting scene, or NULL.
-static inline const Scene *handoff_take(Handoff *handoff) {
-    if (!atomic_load_explicit(&handoff->waiting, memory_order_relaxed))
-        return NULL;
-    return atomic_exchange_explicit(&handoff->waiting, NULL, memory_order_acquire);
+/// Lets go of its voices.
+static inline void scene_drop(Scene *scene) {
+    voice_hold(&scene->voice, NULL);
+    voice_hold(&scene->resting, NULL);
 }
 
-/// Lets go of every scene before `scene`.
-static inline void handoff_settle(Handoff *handoff, const Scene *scene) {
-    atomic_store_explicit(&handoff->oldest_in_use, scene->number, memory_order_release);
+/// Moves the waiting scene, if there is one, into `scene`, which must hold no voices.
+static inline bool handoff_take(Handoff *handoff, Scene *scene) {
+    if (!(atomic_load_explicit(&handoff->offered, memory_order_relaxed) & HANDOFF_FRESH))
+        return false;
+    handoff->taken = atomic_exchange_explicit(&handoff->offered, handoff->taken, memory_order_acq_rel) - HANDOFF_FRESH;
+    *scene = handoff->slots[handoff->taken];
+    return true;
 }

@@ -2,24 +2,30 @@
 
 #include "base/memory.h"
 
-#include <string.h>
-
-REALTIME void history_write(History *history, size_t offset, const float *left, const float *right, size_t frames,
-                            bool sounds) {
-    const size_t at = history->start + offset;
+static inline void write_at(const History *history, size_t at, const Stereo *restrict input, Span span) {
     float *restrict mid = history->rings[INPUT_MID] + at;
-    for (size_t n = 0; n < frames; n++)
-        mid[n] = 0.5F * (left[n] + right[n]);
-    memcpy(history->rings[INPUT_LEFT] + at, left, frames * sizeof *left);
-    memcpy(history->rings[INPUT_RIGHT] + at, right, frames * sizeof *right);
+    float *restrict left = history->rings[INPUT_LEFT] + at, *restrict right = history->rings[INPUT_RIGHT] + at;
+    for (size_t n = span.start; n < span.end; n++) {
+        left[n] = input->channels[0][n];
+        right[n] = input->channels[1][n];
+        mid[n] = 0.5F * (input->channels[0][n] + input->channels[1][n]);
+    }
+}
+
+static void write_quantum(const History *history, size_t at, const Stereo *input, Span span) {
+    write_at(history, at, input, span);
     if (at < HISTORY_STRETCH)
-        for (size_t i = 0; i < INPUT_COUNT; i++)
-            memcpy(history->rings[i] + history->size + at, history->rings[i] + at, frames * sizeof(float));
+        write_at(history, history->size + at, input, span);
+}
+
+REALTIME void history_write(History *history, const Stereo *input, Span span, bool sounds) {
+    write_quantum(history, history->start, input, span);
     history->sounded |= sounds;
 }
 
 REALTIME void history_advance(History *history) {
     history->start = history->start + QUANTUM < history->size ? history->start + QUANTUM : 0;
+    history->now += QUANTUM;
     history->age = smaller(history->age + QUANTUM, history->size);
     history->quiet = history->sounded ? 0 : smaller(history->quiet + QUANTUM, history->size);
     history->sounded = false;
@@ -27,11 +33,17 @@ REALTIME void history_advance(History *history) {
 
 REALTIME void history_clear(History *history) {
     // A stretch that is partly newer than now reaches back no further than these zeros.
-    history->start = HISTORY_STRETCH;
-    for (size_t i = 0; i < INPUT_COUNT; i++) {
-        memset(history->rings[i], 0, HISTORY_STRETCH * sizeof(float));
-        memset(history->rings[i] + history->size, 0, HISTORY_STRETCH * sizeof(float));
-    }
+    for (size_t back = HISTORY_STRETCH; back > 0; back -= QUANTUM)
+        write_quantum(history, (history->start + history->size - back) % history->size, &(Stereo){{{0}}},
+                      (Span){0, QUANTUM});
     history->age = 0;
     history->quiet = history->size;
+}
+
+REALTIME History history_fork(const History *history, size_t frames) {
+    // The zeros before the fork are also those that the other reads after its last input.
+    History fork = *history;
+    fork.start = (history->start + frames + HISTORY_STRETCH) % history->size;
+    history_clear(&fork);
+    return fork;
 }

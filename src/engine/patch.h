@@ -1,37 +1,32 @@
-// A patch: a room with its modifications applied, laid out for the kernels. It never changes once it is built.
+// A patch: a room with its modifications applied, laid out for the kernels. It has a dense part and a sparse one, the
+// tails; a rendered patch is all dense. It never changes once it is submitted.
 #pragma once
 
-#include "dsp/biquad.h"
-#include "engine/kernels/kernel.h"
-
-#include "dsp/complex_numbers.h"
-
-/// What a part of the reverb listens to. The mid signal is the mean of the other two.
-typedef enum { INPUT_MID, INPUT_LEFT, INPUT_RIGHT, INPUT_COUNT } Input;
+#include "engine/cuts.h"
+#include "engine/dense.h"
 
 enum {
-    CHANNELS = 2,
     MAX_TAILS = 4,
     MAX_FILTERS = 64, ///< in the dictionary of one tail
     MAX_GROUPS = MAX_TAILS * MAX_FILTERS / GROUP,
     MAX_EARLY_PATHS = 4,
-    MAX_CUTS = 2,
 
-    FAR_BLOCK = 256,           ///< frames that far taps compute at a time, one block ahead
     FAR_DELAY = 2 * FAR_BLOCK, ///< the least delay of a far tap
     QUANTA_PER_BLOCK = FAR_BLOCK / QUANTUM,
-    WARM_QUANTA = 6, ///< a new patch's first block is computed in so many, which is soon and yet no great spike
-    FAR_SLICES = 24, ///< a block's work is cut into slices that either number of quanta can share evenly
+    WARM_QUANTA = 6,  ///< a new patch's first block is computed in so many, which is soon and yet no great spike
+    FAR_SLICES = 24,  ///< a block's work is cut into slices that either number of quanta can share evenly
+    RUN_OVERHEAD = 3, ///< what it costs to start a run, in taps
     /// Pulses are computed a quantum ahead and pass the post-filter's pipeline, so none can come sooner than this.
     NEAREST_PULSE = QUANTUM + POST_LATENCY,
-
-    PARTITION = 128, ///< frames in each piece of the early part
 };
 
 /// The limits that the engine's memory is sized for.
 #define MAX_TAIL_S 30.0
 #define MAX_EARLY_S 0.51
 #define MAX_PREDELAY_S 0.5
+
+/// How long filters get to fall silent after their last pulse.
+#define RING_OUT_S 0.5
 
 /// Taps that feed the same dictionary filter from the same stretch of history.
 typedef struct {
@@ -48,18 +43,10 @@ typedef struct {
     float gain[CHANNELS];
 } PatchTail;
 
-/// The early part's way from one input to one output.
 typedef struct {
-    Input input;
-    size_t output;
-    size_t head_count;
-    Tap head[PARTITION];    ///< what is too near for a partition; offset = PARTITION - delay
-    float complex *spectra; ///< [partitions][SPECTRUM_BINS], nearest first
-} PatchEarly;
-
-typedef struct {
-    uint64_t room_id; ///< patches with the same id have the same post-filters
-    size_t length;    ///< frames to its last pulse or early sample
+    uint64_t room_id; ///< patches with the same id have the same post-filters; 0 if it is rendered
+    size_t length;    ///< frames to its last pulse or dense sample
+    float load;       ///< the share of this machine's time that it takes at most, also while it starts; 0 if unknown
 
     Tap *taps;
     size_t tap_count;
@@ -77,12 +64,23 @@ typedef struct {
     PatchTail tails[MAX_TAILS];
     float damper_leak;
 
-    size_t early_delay; ///< of the first partition; at least PARTITION
-    size_t partitions;
-    size_t early_count;
-    PatchEarly early[MAX_EARLY_PATHS];
+    Cuts cuts; ///< low_cut and high_cut, unless they are rendered in
 
-    Cascade cuts; ///< low_cut and high_cut, where they are on
+    size_t dense_count;
+    Dense dense[INPUT_COUNT]; ///< one for each input that is heard
 } Patch;
+
+static inline bool patch_is_rendered(const Patch *patch) {
+    return patch->room_id == 0;
+}
+
+/// A rendered patch catches up with the history at so many times the cost of playing it.
+#define WARMING_EFFORT 3.0
+
+/// The cost of all its dense parts.
+DenseCost patch_dense_cost(const Patch *patch);
+
+/// How long it takes to catch up with the history.
+size_t patch_warm_quanta(const Patch *patch);
 
 void patch_free(Patch *patch);

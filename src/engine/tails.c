@@ -2,9 +2,18 @@
 
 #include <string.h>
 
+size_t tails_bytes(const Patch *patch) {
+    return patch->lanes * LANE_STRIDE * sizeof(float) + patch->banks * patch->depth * sizeof(SectionState);
+}
+
+void tails_init(Tails *tails, const Patch *patch, Arena *arena) {
+    tails->lanes = arena_take(arena, patch->lanes * sizeof tails->lanes[0]);
+    tails->dictionary = arena_take(arena, patch->banks * patch->depth * sizeof tails->dictionary[0]);
+}
+
 REALTIME void tails_reset(Tails *tails, const Patch *patch) {
     memset(tails->lanes, 0, patch->lanes * sizeof tails->lanes[0]);
-    memset(tails->dictionary, 0, patch->banks * sizeof tails->dictionary[0]);
+    memset(tails->dictionary, 0, patch->banks * patch->depth * sizeof tails->dictionary[0]);
     memset(tails->posts, 0, sizeof tails->posts);
     memset(tails->dampers, 0, sizeof tails->dampers);
     tails->position = 0;
@@ -57,13 +66,13 @@ static void add_damper(float *restrict lane, float leak, float *held, float *res
     *held = sum;
 }
 
-REALTIME void tails_play(Tails *tails, const Patch *patch, const History *history, const Kernel *kernel,
-                         float out[CHANNELS][QUANTUM]) {
+REALTIME void tails_play(Tails *tails, const Patch *patch, const History *history, const Kernel *kernel, Stereo *out) {
     add_runs(tails, patch, history, kernel, 0, patch->slices[0], (Block){tails->position, 0, QUANTUM});
     _Alignas(64) float sums[MAX_TAILS][QUANTUM] = {{0}}, groups[GROUPS][QUANTUM];
     for (size_t bank = 0; bank < patch->banks; bank++) {
-        kernel->dictionary(patch->dictionary + bank * patch->depth, tails->dictionary[bank], patch->depth,
-                           (float *)tails->lanes + bank * LANES * LANE_STRIDE + tails->position, LANE_STRIDE, groups);
+        kernel->dictionary(patch->dictionary + bank * patch->depth, tails->dictionary + bank * patch->depth,
+                           patch->depth, (float *)tails->lanes + bank * LANES * LANE_STRIDE + tails->position,
+                           LANE_STRIDE, groups);
         for (size_t group = 0; group < GROUPS; group++) {
             float *sum = sums[patch->group_tails[bank * GROUPS + group]];
             for (size_t n = 0; n < QUANTUM; n++)
@@ -79,6 +88,6 @@ REALTIME void tails_play(Tails *tails, const Patch *patch, const History *histor
                        sums[t]);
         for (size_t c = 0; c < CHANNELS; c++)
             for (size_t n = 0; n < QUANTUM; n++)
-                out[c][n] += tail.gain[c] * sums[t][n];
+                out->channels[c][n] += tail.gain[c] * sums[t][n];
     }
 }

@@ -2,21 +2,24 @@
 // for each dictionary filter, and the filters' outputs are summed into the post-filter.
 #pragma once
 
-#include "engine/history.h"
+#include "engine/patch.h"
 
-enum {
-    MAX_LANES = MAX_TAILS * (MAX_FILTERS + 1),
-    LANE_STRIDE = 2 * FAR_BLOCK + 16, ///< two blocks, and a cache line so that lanes do not compete for one set
-};
+/// Two blocks, and a cache line so that lanes do not compete for one set.
+enum { LANE_STRIDE = 2 * FAR_BLOCK + 16 };
 
 typedef struct {
-    /// Each dictionary filter's input: the block that is playing, and the one that the far taps are filling.
-    _Alignas(64) float lanes[MAX_LANES][LANE_STRIDE];
-    SectionState dictionary[MAX_GROUPS / GROUPS][MAX_SECTIONS];
     PostState posts[MAX_TAILS / GROUPS];
+    /// Each dictionary filter's input: the block that is playing, and the one that the far taps are filling.
+    float (*lanes)[LANE_STRIDE];
+    SectionState *dictionary; ///< [banks][depth]
     float dampers[MAX_TAILS];
     size_t position; ///< of the current quantum in the lanes
 } Tails;
+
+/// How much of an arena tails_init() takes.
+size_t tails_bytes(const Patch *patch);
+
+void tails_init(Tails *tails, const Patch *patch, Arena *arena);
 
 REALTIME void tails_reset(Tails *tails, const Patch *patch);
 
@@ -28,5 +31,4 @@ REALTIME void tails_warm_up(Tails *tails, const Patch *patch, const History *his
 REALTIME void tails_work_ahead(Tails *tails, const Patch *patch, const History *history, const Kernel *kernel);
 
 /// Adds the current quantum to `out`. Call it before that quantum's tails_work_ahead().
-REALTIME void tails_play(Tails *tails, const Patch *patch, const History *history, const Kernel *kernel,
-                         float out[CHANNELS][QUANTUM]);
+REALTIME void tails_play(Tails *tails, const Patch *patch, const History *history, const Kernel *kernel, Stereo *out);

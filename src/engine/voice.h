@@ -1,32 +1,54 @@
-// A voice plays one patch. The engine has two, so that it can crossfade.
+// A voice is a patch with the memory that it takes to play it. It is made and freed away from the audio thread.
 #pragma once
 
-#include "engine/early.h"
 #include "engine/tails.h"
 
-typedef struct {
-    const Patch *patch; ///< NULL if it is silent
+#include <stdatomic.h>
+
+typedef struct Voice {
+    Stereo quantum; ///< all of the current quantum that needs none of its input
+    Patch *patch;
     const History *history;
     const Kernel *kernel;
-    size_t ring_out; ///< frames that the filters are given to fall silent after the patch's length
-    bool asleep;     ///< whether the input has been silent for longer than that
-    double cut_states[CHANNELS][MAX_CUTS][2];
-    _Alignas(64) float quantum[CHANNELS][QUANTUM]; ///< all of the current quantum that needs none of its input
-    Early early;
+    size_t warm_left; ///< quanta until it has caught up with the history
+    size_t lasts;     ///< frames from its last input to silence
+    bool asleep;      ///< whether the input has been silent for that long
+    CutsState cuts;
+    DenseState dense[INPUT_COUNT];
     Tails tails;
+
+    size_t warm_quanta;
+    atomic_size_t users; ///< it may be freed once there are none
+    struct Voice *older; ///< for the thread that frees it
+    Arena arena;         ///< holds all of this
 } Voice;
 
-/// Forgets all that was ringing, and takes up `patch`.
-REALTIME void voice_reset(Voice *voice, const Patch *patch);
+/// A voice with no users, which takes over `patch`.
+Voice *voice_new(Patch *patch, const Kernel *kernel, double rate);
 
-/// Catches up with the history, in place of voice_begin_quantum(), for `quantum` 0 to WARM_QUANTA - 1 after a reset.
-/// What it can inherit from `playing` it leaves until then.
-REALTIME void voice_warm_up(Voice *voice, const Voice *playing, size_t quantum);
+/// Gives its patch back.
+Patch *voice_free(Voice *voice);
 
-/// Ends the warm-up: takes over the input spectra and the slow filters' ringing, if `playing` has the same room.
+/// Makes `*place` a user of `voice` in place of what it held. Either may be NULL.
+static inline void voice_hold(Voice **place, Voice *voice) {
+    if (voice)
+        atomic_fetch_add_explicit(&voice->users, 1, memory_order_relaxed);
+    if (*place)
+        atomic_fetch_sub_explicit(&(*place)->users, 1, memory_order_release);
+    *place = voice;
+}
+
+/// Forgets all that was ringing. It is ready at once if `history` is empty, and else when `warm_left` is 0.
+REALTIME void voice_start(Voice *voice, const History *history);
+
+/// Takes over the slow filters' ringing, if `playing` has the same room. Call it as the warm-up ends.
 REALTIME void voice_inherit(Voice *voice, const Voice *playing);
 
+/// Warms up for a quantum, or computes one.
 REALTIME void voice_begin_quantum(Voice *voice);
 
-/// Gives frames `offset` to `offset + frames` of the quantum, at the same places in `out`, once their input is written.
-REALTIME void voice_read(Voice *voice, size_t offset, size_t frames, float out[CHANNELS][QUANTUM]);
+/// Gives the span's frames, once their input is written.
+REALTIME void voice_read(Voice *voice, Span span, Stereo *out);
+
+/// Does the work for later that is due by now. Call it once a period.
+REALTIME void voice_work_ahead(Voice *voice);

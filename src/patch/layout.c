@@ -1,14 +1,7 @@
 #include "patch/layout.h"
 
 #include "base/memory.h"
-#include "engine/early.h"
 #include "patch/damper.h"
-
-#include <stdlib.h>
-#include <string.h>
-
-/// What it costs to start a run, in taps.
-enum { RUN_OVERHEAD = 3 };
 
 static void layout_section(Section *section, size_t lane, const Biquad *biquad) {
     section->keep[lane] = (float)(-1 - biquad->a1);
@@ -151,48 +144,4 @@ void layout_tails(Patch *patch, const Model *model, const PulseList *pulses, con
         }
     patch->damper_leak = (float)damper_leak(model->rate);
     layout_taps(patch, lists, list_count, delay);
-}
-
-/// `response[n]` is heard at `delay + n`.
-static void layout_path(const Patch *patch, PatchEarly *path, const float *response, size_t frames, size_t delay,
-                        fftwf_plan plan) {
-    for (size_t n = 0; n < frames && delay + n < PARTITION; n++)
-        if (response[n] != 0)
-            path->head[path->head_count++] = (Tap){(uint32_t)(PARTITION - delay - n), response[n]};
-    path->spectra = NEW(float complex, patch->partitions *SPECTRUM_BINS);
-    for (size_t k = 0; k < patch->partitions; k++) {
-        _Alignas(64) float window[EARLY_WINDOW] = {0};
-        const size_t start = patch->early_delay + k * PARTITION - delay;
-        for (size_t n = 0; n < PARTITION && start + n < frames; n++)
-            window[n] = response[start + n] / EARLY_WINDOW;
-        fftwf_execute_dft_r2c(plan, window, path->spectra + k * SPECTRUM_BINS);
-    }
-}
-
-void layout_early(Patch *patch, const Model *model, const float *weights, size_t delay, bool backwards) {
-    size_t first = 0, end = model->early_frames;
-    while (first < end && weights[first] == 0)
-        first++;
-    while (first < end && weights[end - 1] == 0)
-        end--;
-    if (first == end)
-        return;
-    const size_t frames = end - first;
-    delay = backwards ? delay - (end - 1) : delay + first;
-    patch->early_delay = larger(delay, PARTITION);
-    patch->partitions = pieces(larger(delay + frames, PARTITION) - patch->early_delay, PARTITION);
-    patch->length = larger(patch->length, delay + frames);
-
-    float *response = NEW(float, frames);
-    fftwf_plan plan = fft_plan(FFT_REAL_FORWARD, EARLY_WINDOW);
-    for (const EarlyPath *path = model->early; path < model->early + model->early_count; path++) {
-        for (size_t n = 0; n < frames; n++)
-            response[backwards ? frames - 1 - n : n] = path->samples[first + n] * weights[first + n];
-        PatchEarly *laid = &patch->early[patch->early_count++];
-        laid->input = path->input;
-        laid->output = path->output;
-        layout_path(patch, laid, response, frames, delay, plan);
-    }
-    fft_plan_free(plan);
-    free(response);
 }

@@ -2,51 +2,72 @@
 
 #include "base/memory.h"
 #include "dsp/units.h"
-#include "engine/engine.h"
 #include "patch/build.h"
+#include "patch/plan.h"
+#include "patch/renderer.h"
 
 #include <stdlib.h>
 
-size_t render_tail_frames(const Patch *patch, double rate) {
+/// Nothing is too heavy when there is no period to meet.
+static const Machine unhurried;
+
+/// How long the reverb goes on after its input: the patch's length, and a time for its filters to ring out.
+static size_t tail_frames_of(const Patch *patch, double rate) {
     const double ring_out_s = 0.1;
     return patch->length + to_frames(ring_out_s, rate);
 }
 
-Rendering render_response(const Model *model, const ReverbSettings *reverb, const Kernel *kernel) {
-    Patch *patch = patch_build(model, reverb);
-    Mix mix = mix_build(reverb);
-    mix.dry = 0;
-    mix.duck_db = 0;
+/// Frees `patch`.
+static Rendering render_patch(Patch *patch, const ReverbSettings *reverb, const Kernel *kernel, double rate) {
+    Rendering rendering = {.frames = tail_frames_of(patch, rate)};
+    for (size_t c = 0; c < CHANNELS; c++)
+        rendering.channels[c] = NEW(float, rendering.frames + QUANTUM);
+    if (!reverb->bypass)
+        renderer_play_impulse(patch, kernel, rate, rendering.channels, rendering.frames);
+    patch_free(patch);
 
-    Rendering rendering = {.frames = render_tail_frames(patch, model->rate)};
-    for (size_t c = 0; c < CHANNELS; c++) {
-        rendering.channels[c] = NEW(float, rendering.frames);
-        rendering.channels[c][0] = 1;
+    const Mix mix = mix_build(reverb);
+    for (size_t n = 0; n < rendering.frames; n++) {
+        const float sides[CHANNELS] = {rendering.channels[0][n], rendering.channels[1][n]};
+        for (size_t c = 0; c < CHANNELS; c++)
+            rendering.channels[c][n] = (float)clamp(mix_wet(&mix, sides[c], sides[1 - c]), -OUTPUT_LIMIT, OUTPUT_LIMIT);
     }
-    Engine *engine = engine_new(model->rate, kernel);
-    engine_submit(engine, patch, &mix);
-    engine_settle(engine);
-    engine_process(engine, (const float *const *)rendering.channels, rendering.channels, rendering.frames);
-    engine_free(engine);
     return rendering;
+}
+
+Rendering render_response(const Model *model, const ReverbSettings *reverb, const Kernel *kernel) {
+    return render_patch(patch_build(model, reverb), reverb, kernel, model->rate);
+}
+
+/// Both forms are one response, so the one that is ready first will do.
+static Patch *first_patch(const Model *model, const Settings *settings) {
+    Settings as_taps = *settings;
+    as_taps.engine.form = FORM_TAPS;
+    return plan_sound(model, &as_taps, &unhurried).patch;
+}
+
+Rendering render_sound(const Model *model, const Settings *settings) {
+    return render_patch(first_patch(model, settings), &settings->reverb, kernel_chosen(), model->rate);
+}
+
+Engine *render_engine(const Model *model, const Settings *settings, size_t *tail_frames) {
+    Patch *patch = first_patch(model, settings);
+    *tail_frames = tail_frames_of(patch, model->rate);
+    ReverbSettings reverb = settings->reverb;
+    reverb.freeze = false; // there is nothing to hold before the start
+    const Mix mix = mix_build(&reverb);
+    Engine *engine = engine_new(model->rate, kernel_chosen());
+    engine_submit(engine, patch, &mix);
+    if (!patch_is_rendered(patch) && settings->engine.form != FORM_TAPS) {
+        Responses responses = renderer_finish(renderer_new(patch, kernel_chosen(), model->rate));
+        engine_rest(engine, plan_responses(&responses, &unhurried, model->rate).patch);
+    }
+    engine_settle(engine);
+    return engine;
 }
 
 void rendering_free(Rendering *rendering) {
     for (size_t c = 0; c < CHANNELS; c++)
         free(rendering->channels[c]);
     *rendering = (Rendering){0};
-}
-
-Rendering render_sound(const Model *model, const Settings *settings) {
-    return render_response(model, &settings->reverb, kernel_chosen());
-}
-
-Engine *render_engine(const Model *model, const Settings *settings, size_t *tail_frames) {
-    Patch *patch = patch_build(model, &settings->reverb);
-    *tail_frames = render_tail_frames(patch, model->rate);
-    const Mix mix = mix_build(&settings->reverb);
-    Engine *engine = engine_new(model->rate, kernel_chosen());
-    engine_submit(engine, patch, &mix);
-    engine_settle(engine);
-    return engine;
 }

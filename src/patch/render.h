@@ -1,4 +1,4 @@
-// A model's impulse response, played by the engine itself.
+// Playing a sound offline.
 #pragma once
 
 #include "engine/engine.h"
@@ -9,10 +9,8 @@ typedef struct {
     float *channels[CHANNELS];
 } Rendering;
 
-/// How long the reverb goes on after its input: the patch's length, and a time for its filters to ring out.
-size_t render_tail_frames(const Patch *patch, double rate);
-
-/// The wet response, with no dry path and no ducking, to a unit impulse on both inputs.
+/// The wet response to a unit impulse on both inputs, of the model alone. There is no dry path, and none of what
+/// follows the key or time: ducking, the keyed gate and `freeze`.
 Rendering render_response(const Model *model, const ReverbSettings *reverb, const Kernel *kernel);
 
 /// The same as the daemon plays it: with `measured` and `loudness`. Any thread may call it.

@@ -15,6 +15,7 @@ typedef struct {
 Sound sound_new(double rate, double seconds, size_t count);
 Sound sound_of_frames(double rate, size_t frames, size_t count);
 int sounds_free(void **state);
+#define SOUND_TEST(name) cmocka_unit_test_teardown(name, sounds_free)
 
 /// `format` is libsndfile's; 0 means a float WAV.
 void sound_write(const Sound *sound, const char *path, int format);

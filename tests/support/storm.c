@@ -32,8 +32,8 @@ const char *storm_end(void) {
     static const struct {
         const char *key;
         double value;
-    } last[] = {{"dry", -90},  {"wet", -12}, {"late", 0},       {"duck", 0},
-                {"bypass", 0}, {"gate", 1},  {"gate_beats", 0}, {"gate_time", 200}};
+    } last[] = {{"dry", -90}, {"wet", -12},      {"late", 0},        {"duck", 0},        {"bypass", 0},
+                {"gate", 1},  {"gate_beats", 0}, {"gate_time", 200}, {"threshold", -90}, {"freeze", 0}};
     for (size_t i = 0; i < COUNT(last); i++)
         say(&rig.controller, text_of("/dvnd/%s", last[i].key), "f", last[i].value);
     await_ready(&rig.controller);

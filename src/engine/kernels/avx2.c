@@ -7,4 +7,4 @@
 #include "engine/kernels/vector_spectra.h"
 #include "engine/kernels/vector_taps.h"
 
-const Kernel kernel_avx2 = {"avx2", taps, dictionary, post, spectra};
+const Kernel kernel_avx2 = {"avx2", taps, dictionary, post, split, join, multiply};

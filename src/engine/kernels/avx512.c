@@ -44,4 +44,4 @@ static void taps_of_any_length(const Tap *list, size_t count, const float *in, f
         taps(list, count, in, out, frames);
 }
 
-const Kernel kernel_avx512 = {"avx512", taps_of_any_length, dictionary, post, spectra};
+const Kernel kernel_avx512 = {"avx512", taps_of_any_length, dictionary, post, split, join, multiply};

@@ -1,5 +1,7 @@
 #include "engine/kernels/kernel.h"
 
+#include <math.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -40,4 +42,22 @@ const Kernel *kernel_chosen(void) {
         if (strcmp(kernel_available(rank)->name, wanted) == 0)
             return kernel_available(rank);
     return kernel_available(0);
+}
+
+static Roots roots;
+
+static void compute_roots(void) {
+    for (size_t number = 1; number < MAX_TRANSFORM; number++) {
+        double turns = 0.125; // the root of i; each bit after the first takes the root of that, or of its negative
+        for (int bit = 62 - __builtin_clzll(number); bit >= 0; bit--)
+            turns = turns / 2 + (number >> bit & 1 ? 0.25 : 0);
+        roots.re[number] = (float)cos(2 * M_PI * turns);
+        roots.im[number] = (float)sin(2 * M_PI * turns);
+    }
+}
+
+const Roots *kernel_roots(void) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, compute_roots);
+    return &roots;
 }

@@ -21,8 +21,10 @@ enum {
 
     RUN_SPAN = 4096, ///< the taps of one call lie within this many frames, so that their input stays in cache
 
-    SPECTRUM_BINS = 144, ///< the 129 bins of a partition, padded to whole cache lines and vectors
-    SPECTRUM_FLOATS = 2 * SPECTRUM_BINS,
+    BIN_GROUP = 16,
+    CHUNK = 128, ///< bins: the least share of a transform's pass, and the shortest transform
+    CHUNK_GROUPS = CHUNK / BIN_GROUP,
+    MAX_TRANSFORM = 32768, ///< bins; every size is CHUNK times a power of four
 };
 
 typedef struct {
@@ -49,6 +51,39 @@ typedef struct {
 } PostState;
 
 typedef struct {
+    _Alignas(64) float re[BIN_GROUP];
+    float im[BIN_GROUP];
+} Bins;
+
+/// The transform takes 2n samples as a polynomial modulo z^n - i, so the first half is the real part and the second the
+/// imaginary. It splits each z^2m - r^2 into z^m - r and z^m + r, down to m = 1.
+/// The product of two such spectra is a convolution whose second half is free of
+/// wrap-round. Unlike a library's FFT, it can stop after any chunk of any pass, which spreads it over many periods.
+///
+/// These are the r. The first split is number 1, and number k leads to 2k and 2k + 1, whatever the size.
+typedef struct {
+    _Alignas(64) float re[MAX_TRANSFORM + BIN_GROUP];
+    float im[MAX_TRANSFORM + BIN_GROUP];
+} Roots;
+
+/// A share of one pass. A transform has passes with a `span` of `size`, a quarter of that, and so on down to CHUNK.
+typedef struct {
+    const Roots *roots;
+    size_t size;
+    size_t span;       ///< each stretch of so many bins is split in four; one of CHUNK is split all the way
+    size_t first, end; ///< the share, of size / CHUNK. In the last pass these are the chunks of the spectrum.
+} Pass;
+
+/// One chunk of the spectra of a partitioned convolution, from one input to two outputs.
+typedef struct {
+    Bins *windows;        ///< [CHUNK_GROUPS][partitions]: for each group, a ring of the input's spectra
+    const Bins *response; ///< [CHUNK_GROUPS][partitions][2]
+    size_t partitions;
+    size_t newest; ///< in the rings; older spectra follow it
+    size_t count;  ///< how many partitions have input yet
+} Products;
+
+typedef struct {
     const char *name;
 
     /// out[n] += the sum over the taps of gain * in[offset + n]. `frames` is a multiple of QUANTUM. It may also
@@ -63,9 +98,18 @@ typedef struct {
     /// Filters a quantum in place in each group, and delays it by POST_LATENCY.
     void (*post)(const Section *sections, PostState *state, float samples[GROUPS][QUANTUM]);
 
-    /// Adds the bin-by-bin products of `count` pairs of spectra, real and imaginary parts interleaved, to `sum`.
-    void (*spectra)(const float *a, const float *b, size_t count, float *sum);
+    /// A share of a forward pass, in place.
+    void (*split)(const Pass *pass, Bins *bins);
+
+    /// Undoes split(), but for a factor: a whole inverse transform comes out `size` times too large.
+    void (*join)(const Pass *pass, Bins *bins);
+
+    /// Puts a chunk of `fresh` into the rings as their newest, and gives the sums of the products for each output.
+    void (*multiply)(const Products *products, const Bins *fresh, Bins *left, Bins *right);
 } Kernel;
+
+/// Computes them on the first call, which the audio thread must not make.
+const Roots *kernel_roots(void);
 
 extern const Kernel kernel_avx512, kernel_avx2, kernel_neon, kernel_plain;
 

@@ -2,13 +2,12 @@
 // takes at once. plain.c says the same without vectors.
 #pragma once
 
-#include "engine/kernels/kernel.h"
+#include "engine/kernels/vector.h"
 
 typedef float Group __attribute__((vector_size(GROUP * sizeof(float)), aligned(4), may_alias));
 typedef float Lanes __attribute__((vector_size(VECTOR_GROUPS * sizeof(Group)), aligned(4), may_alias));
 
 #define AT(floats) (*(Lanes *)((floats) + first))
-#define INLINE static inline __attribute__((always_inline))
 
 // PICK shuffles within each group: 0 to 7 are the lanes of `a`, and 8 to 15 those of `b`.
 #if VECTOR_GROUPS == 1

@@ -1,10 +1,7 @@
-// The tap loop of the vector kernels. The including file defines VECTOR_FLOATS, its register's width, and
-// RUN_VECTORS, how many registers of output it keeps.
+// The tap loop of the vector kernels. The including file defines RUN_VECTORS: how many registers of output it keeps.
 #pragma once
 
-#include "engine/kernels/kernel.h"
-
-typedef float Vector __attribute__((vector_size(VECTOR_FLOATS * sizeof(float)), aligned(4), may_alias));
+#include "engine/kernels/vector.h"
 
 /// Between two periods a long history drops out of the nearer caches. The stretch that is RUN_SPAN older comes next,
 /// and if each tap asks for every fourth line of it, together they cover it.
@@ -16,8 +13,7 @@ static inline void fetch_ahead(const float *in, size_t frames) {
 
 /// Keeps `vectors` registers of output and streams the taps past them, `ways` taps at a time so that enough
 /// independent sums are in flight. Both are constants after inlining.
-static inline __attribute__((always_inline)) void taps_in_registers(const Tap *list, size_t count, const float *in,
-                                                                    float *out, size_t vectors, size_t ways) {
+INLINE void taps_in_registers(const Tap *list, size_t count, const float *in, float *out, size_t vectors, size_t ways) {
     Vector sum[RUN_VECTORS];
 #pragma GCC unroll 16
     for (size_t i = 0; i < vectors * ways; i++)
