@@ -64,6 +64,13 @@ TEST(utf_16_reads_in_either_byte_order_with_or_without_a_mark) {
     }
 }
 
+TEST(a_guessed_code_page_is_announced) {
+    scratch_write("old.ini", "[jack]\nname = Sall\xe9\n");
+    scratch_write("new.ini", "[jack]\nname = Sall\xc3\xa9\n");
+    assert_contains(shell_ok("dvnd settings -c old.ini 2>&1 >/dev/null"), "old.ini is not UTF-8");
+    assert_string_equal(shell_ok("dvnd settings -c new.ini 2>&1 >/dev/null"), "");
+}
+
 TEST(a_comment_may_be_longer_than_iniparser_takes) {
     assert_clean(parse(text_of("# %03000d\n%s", 0, CLEAN)));
 }
@@ -272,6 +279,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_ini_file_reads_the_same_however_it_is_typed),
         cmocka_unit_test(utf_16_reads_in_either_byte_order_with_or_without_a_mark),
+        cmocka_unit_test(a_guessed_code_page_is_announced),
         cmocka_unit_test(a_comment_may_be_longer_than_iniparser_takes),
         cmocka_unit_test(paths_are_relative_to_the_file_and_know_the_home_folder),
         cmocka_unit_test(a_wrong_line_is_named_and_changes_nothing),

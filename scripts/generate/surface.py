@@ -102,11 +102,11 @@ class Page:
         for column, setting in zip(box.columns(*[1] * len(settings)), settings):
             self.key(column, setting)
 
-    def meter(self, box: Box, name: str, colour: Colour = GREEN) -> None:
+    def meter(self, box: Box, name: str, text: str, colour: Colour = GREEN) -> None:
         """It is as long as a fader in the same row, so that the two can be compared."""
         _, bar, caption = box.rows(34, box.h - 62, 28, gap=2)
         self.controls.append(Control(Kind.METER, bar, colour, f"/dvnd/meter/{name}"))
-        self.label(caption, name.upper(), size=15, colour=DIM)
+        self.label(caption, text, size=15, colour=DIM)
 
     def stepper(self, box: Box, shelf: str) -> None:
         back, on = box.columns(1, 1)
@@ -153,9 +153,9 @@ def key_page(left: Table) -> Page:
     page, body = new_page("Key")
     faders, buttons = body.rows(3, 1)
     key, threshold, opening, rest = faders.columns(0.4, 0.9, 0.4, 4)
-    page.meter(key, "key")
+    page.meter(key, "key", "KEY")
     page.key(threshold, left.pop("threshold"))
-    page.meter(opening, "open", AMBER)
+    page.meter(opening, "open", "OPEN", AMBER)
     page.keys(rest, [left.pop(key) for key in ["key_hold", "key_release", "key_low_cut", "key_high_cut"]])
     output, _, audition = buttons.columns(1.4, 2.6, 1)
     page.key(output, left.pop("key_gates_output"))
@@ -182,7 +182,7 @@ def room_page(left: Table) -> Page:
     form, caption = playing.rows(playing.h - 28, 28, gap=2)
     page.label(form, "", "/dvnd/playing", 22)
     page.label(caption, "PLAYING", size=15, colour=DIM)
-    page.meter(load, "load", RED)
+    page.meter(load, "load", "CPU", RED)
     page.key(reverse, left.pop("reverse_filters"))
     page.stepper(rooms, "room")
     return page

@@ -1,10 +1,13 @@
 #include "settings/encoding.h"
 
+#include "base/log.h"
 #include "base/memory.h"
 
 #include <iconv.h>
 #include <stdlib.h>
 #include <string.h>
+
+static const char GUESSED[] = "WINDOWS-1252";
 
 static const char *guess_encoding(char *bytes, size_t size) {
     // UTF-16 shows by its mark, or by the zero half of its first letter.
@@ -12,7 +15,7 @@ static const char *guess_encoding(char *bytes, size_t size) {
         return "UTF-16LE";
     if (size >= 2 && (memcmp(bytes, "\xfe\xff", 2) == 0 || (bytes[0] == 0 && bytes[1] != 0)))
         return "UTF-16BE";
-    return text_is_utf8(bytes) ? "UTF-8" : "WINDOWS-1252";
+    return text_is_utf8(bytes) ? "UTF-8" : GUESSED;
 }
 
 static void tidy(char *text) {
@@ -30,12 +33,13 @@ static void tidy(char *text) {
     *out = '\0';
 }
 
-char *encoding_decode(const uint8_t *bytes, size_t size, Error *error) {
+char *encoding_decode(const uint8_t *bytes, size_t size, const char *name, Error *error) {
     char *source = memcpy(NEW(char, size + 1), bytes, size);
     char *text = NEW(char, 3 * size + 1);
     char *in = source, *out = text;
     size_t in_left = size, out_left = 3 * size;
-    iconv_t converter = iconv_open("UTF-8", guess_encoding(source, size));
+    const char *encoding = guess_encoding(source, size);
+    iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter != -1) {
         iconv(converter, &in, &in_left, &out, &out_left);
         iconv_close(converter);
@@ -46,6 +50,9 @@ char *encoding_decode(const uint8_t *bytes, size_t size, Error *error) {
         error_set(error, "is not text in UTF-8, UTF-16 or Windows-1252");
         return NULL;
     }
+    if (encoding == GUESSED)
+        log_line(LOG_AS_WARNING,
+                 "%s is not UTF-8, and is read as Windows-1252; if a name comes out wrong, save it as UTF-8", name);
     tidy(text);
     return text;
 }

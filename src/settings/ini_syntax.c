@@ -122,7 +122,7 @@ static bool visit_one(char *full_key, char *value, const char *name, IniVisitor 
 }
 
 bool ini_visit(const uint8_t *bytes, size_t size, const char *name, IniVisitor visit, void *context, Error *error) {
-    char *text = encoding_decode(bytes, size, error);
+    char *text = encoding_decode(bytes, size, name, error);
     if (!text) {
         error_locate(error, "%s", name);
         return false;
