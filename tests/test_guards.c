@@ -28,6 +28,7 @@ TEST(it_reads_and_writes_only_inside_its_folders) {
     room_write("outside/room.wav", (Recipe){.seconds = 0.2, .bass_s = 0.2, .treble_s = 0.2});
     scratch_write("outside/preset.ini", "[reverb]\nwet = -30\n");
     scratch_write("presets/reaching.ini", "[room]\nsource = ../outside/room.wav\n");
+    scratch_write("presets/right.ini", "[room]\nsource_right = ../outside/room.wav\n");
     shell_ok("cp outside/room.wav rooms-too && ln -s ../outside/room.wav rooms/link.wav && ln -s ../outside rooms/door "
              "&& ln -s ../outside/preset.ini presets/link.ini");
     char absolute[TEXT_SIZE];
@@ -41,6 +42,10 @@ TEST(it_reads_and_writes_only_inside_its_folders) {
         {"load", "door/room.wav"},
         {"load", "../rooms-too/room.wav"},
         {"room/source", "../outside/room.wav"},
+        {"room/source_right", "../outside/room.wav"},
+        {"room/source_right", absolute},
+        {"room/source_right", "link.wav"},
+        {"preset/load", "right"},
         {"preset/load", "../outside/preset"},
         {"preset/load", "link"},
         {"preset/load", "reaching"},
@@ -104,6 +109,14 @@ TEST(bundles_dated_ahead_have_limits) {
     }
     assert_int_equal(errors, 5);
     assert_plays("");
+}
+
+TEST(without_time_tags_any_date_is_now) {
+    rig_stop_daemon(SIGTERM);
+    rig_start_daemon("-s time_tags=off");
+    send_dated(3600);
+    assert_int_equal(controller_sync(DESK), 0);
+    assert_near(ask(DESK, "/dvnd/wet").number, -30, 0);
 }
 
 TEST(too_many_senders_push_out_the_oldest_and_scripts_push_out_none) {
@@ -180,6 +193,7 @@ int main(void) {
         RIG_TEST(a_fifo_cannot_hang_it),
         RIG_TEST(a_wildcard_sets_a_few_faders_and_fires_nothing),
         RIG_TEST(bundles_dated_ahead_have_limits),
+        RIG_TEST(without_time_tags_any_date_is_now),
         RIG_TEST(too_many_senders_push_out_the_oldest_and_scripts_push_out_none),
         RIG_TEST(saved_presets_have_a_limit_and_old_ones_can_still_be_replaced),
         RIG_TEST(its_own_feedback_is_not_obeyed),

@@ -4,6 +4,7 @@
 #include "support/storm.h"
 
 #include "base/clock.h"
+#include "osc/addresses.h"
 
 #include <signal.h>
 
@@ -26,6 +27,45 @@ TEST(every_kind_of_number_sets_a_key_and_is_clamped) {
     assert_plays("-s wet=-7 -s alpha=0.25 -s gate=on -s gate_time=4000 -s stretch=0.5 -s 'envelope=0 0 200 -12'");
 }
 
+TEST(numbers_may_come_as_strings) {
+    say(DESK, "/dvnd/wet", "s", "-7");
+    say(DESK, "/dvnd/alpha", "s", " 0,25 ");
+    say(DESK, "/dvnd/gate_time", "s", "99999.000");
+    say(DESK, "/dvnd/gate", "s", "on");
+    say(DESK, "/dvnd/norm/stretch", "s", "0.25");
+    say(DESK, "/dvnd/envelope", "ssss", "0", "0", "200", "-12");
+    say(DESK, "/dvnd/room/seed", "s", "5.0");
+    say(DESK, "/dvnd/room/next", "s", "0");
+    say(DESK, "/dvnd/version", "s", "1"); // a button, not another dvnd's greeting
+    assert_int_equal(controller_sync(DESK), 0);
+    assert_plays(
+        "-s wet=-7 -s alpha=0.25 -s gate=on -s gate_time=4000 -s stretch=0.5 -s 'envelope=0 0 200 -12' -s seed=5");
+}
+
+TEST(every_address_that_can_be_read_answers_with_its_type_and_comes_in_a_refresh) {
+    bool refreshed[MAX_OSC_ADDRESSES] = {false};
+    controller_sync(DESK);
+    Controller script = controller_open("127.0.0.1", rig.port);
+    lo_bundle bundle = lo_bundle_new(LO_TT_IMMEDIATE);
+    lo_bundle_add_message(bundle, "/dvnd/reply_here", message_of(""));
+    lo_bundle_add_message(bundle, "/dvnd/refresh", message_of(""));
+    lo_bundle_add_message(bundle, "/dvnd/ping", message_of(""));
+    controller_send_bundle(&script, bundle);
+    for (Answer answer; controller_hear(&script, 60, &answer) && strcmp(answer.address, "/dvnd/pong") != 0;) {
+        require(osc_address_find(answer.address), "%s is not described", answer.address);
+        refreshed[osc_address_place(osc_address_find(answer.address))] = true;
+    }
+    udp_close(&script.udp);
+    for (size_t i = 0; i < osc_address_count(); i++) {
+        const OscAddress *address = &osc_addresses()[i];
+        require(refreshed[i] == (address->access & OSC_READ), "%s", address->path);
+        if (refreshed[i])
+            require(isfinite(ask(DESK, address->path).number) ==
+                        (address->type == OSC_FLOAT || address->type == OSC_INTEGER),
+                    "%s", address->path);
+    }
+}
+
 TEST(a_wrong_message_is_answered_and_changes_nothing) {
     const struct {
         const char *address;
@@ -36,6 +76,9 @@ TEST(a_wrong_message_is_answered_and_changes_nothing) {
         {"/other/wet", message_of("f", 1.0), "no address /other/wet"},
         {"/dvnd/port", message_of("i", 1), "no address"},
         {"/dvnd/wet", message_of("s", "loud"), "/dvnd/wet: takes one finite number"},
+        {"/dvnd/wet", message_of("s", "nan"), "finite"},
+        {"/dvnd/norm/gate", message_of("s", "on"), "finite"},
+        {"/dvnd/{gate,gate_time}", message_of("s", "on"), "finite"},
         {"/dvnd/wet", message_of("f", (double)NAN), "finite"},
         {"/dvnd/norm/wet", message_of("d", HUGE_VAL), "finite"},
         {"/dvnd/wet", message_of("ff", 1.0, 2.0), "takes one"},
@@ -143,8 +186,9 @@ TEST(a_buttons_release_does_nothing_and_panic_ends_the_tail) {
     assert_string_equal(ask(DESK, "/dvnd/source").text, "builtin:hall");
     const Sound ringing = probe_recording(rig.probe, probe_now(rig.probe) + 9600, 0.1);
     assert_above(total_db(&ringing), -80);
+    say(DESK, "/dvnd/freeze", "T");
     say(DESK, "/dvnd/panic", "f", 1.0);
-    controller_sync(DESK);
+    assert_near(ask(DESK, "/dvnd/freeze").number, 0, 0);
     const Sound hushed = probe_recording(rig.probe, probe_now(rig.probe) + 4800, 0.3);
     assert_below(total_db(&hushed), -200);
 }
@@ -220,6 +264,8 @@ TEST(send_and_status_work_from_a_shell) {
     shell_ok("dvnd send -s port=%u /dvnd/load small.wav", rig.port);
     const char *status = shell_ok("dvnd status -s port=%u | tr -s ' '", rig.port);
     assert_contains(status, "status ready\nsource small.wav\n");
+    assert_contains(status, "\nplaying ");
+    assert_contains(status, "\nverdict the ");
     assert_contains(status, "wet -6.0 dB\n");
     const Outcome failed = shell("dvnd send -s port=%u /dvnd/load text.wav", rig.port);
     assert_int_equal(failed.status, 1);
@@ -243,6 +289,8 @@ int main(void) {
     scratch_enter();
     const struct CMUnitTest tests[] = {
         RIG_TEST(every_kind_of_number_sets_a_key_and_is_clamped),
+        RIG_TEST(numbers_may_come_as_strings),
+        RIG_TEST(every_address_that_can_be_read_answers_with_its_type_and_comes_in_a_refresh),
         RIG_TEST(a_wrong_message_is_answered_and_changes_nothing),
         RIG_TEST(a_room_loads_in_the_background_while_faders_answer),
         RIG_TEST(a_failed_load_leaves_the_room_before_it_playing),

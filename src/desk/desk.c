@@ -73,6 +73,13 @@ static KeptState state_to_keep(const DeskState *state) {
     return kept;
 }
 
+static void keep_state(Desk *desk) {
+    const KeptState state = state_to_keep(&desk->now);
+    if (state.settings.engine.resume)
+        (desk->spares_state ? keeper_assume : keeper_keep)(desk->keeper, &state);
+    desk->unkept = desk->spares_state = false;
+}
+
 static void give_up_resuming(Desk *desk, Error *cause) {
     error_locate(cause, "cannot resume, so the sound is that of the settings");
     log_line(LOG_AS_WARNING, "%s", cause->text);
@@ -125,8 +132,8 @@ Desk *desk_new(const SettingsSource *source, const Settings *settings, double ra
 void desk_free(Desk *desk) {
     if (!desk)
         return;
-    desk->held_until = 0;
-    desk_commit(desk);
+    if (desk->player)
+        keep_state(desk);
     keeper_free(desk->keeper);
     clerk_free(desk->clerk);
     scribe_free(desk->scribe);
@@ -181,25 +188,26 @@ bool desk_collect_first(Desk *desk, Error *error) {
     return true;
 }
 
-static void keep_state(Desk *desk) {
-    const KeptState state = state_to_keep(&desk->now);
-    (desk->spares_state ? keeper_assume : keeper_keep)(desk->keeper, &state);
-    desk->spares_state = false;
-}
-
-void desk_commit(Desk *desk) {
-    if (desk->errands_taken < desk->errands_given && clock_now() < desk->held_until)
-        return;
-    desk->held_until = 0;
-    if (!desk->unplayed || !desk->model)
-        return;
+static void play(Desk *desk) {
     const Settings settings = desk_in_force(desk);
     if (desk->player)
         player_play(desk->player, desk->model, &settings, desk->is_recall);
     else
         desk->player = player_new(desk->model, &settings);
     desk->unplayed = desk->is_recall = false;
-    if (settings.engine.resume)
+    desk->unkept = true;
+}
+
+void desk_commit(Desk *desk) {
+    const bool is_loading = desk->errands_taken < desk->last_load;
+    if (is_loading && clock_now() < desk->held_until)
+        return;
+    desk->held_until = 0;
+    if (desk->unplayed && desk->model)
+        play(desk);
+    // While a room is on its way, the faders may be set for it already, and that mixture is not a sound to come back
+    // to.
+    if (desk->unkept && !is_loading && desk->pending_count == 0)
         keep_state(desk);
 }
 

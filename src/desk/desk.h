@@ -55,6 +55,7 @@ typedef struct {
     Scribe *scribe;
     Clerk *clerk;
     Keeper *keeper;
+    bool unkept;       ///< whether the keeper has yet to hear of a change
     bool spares_state; ///< whether the kept state stays as it is until the sound is changed
     Player *player;    ///< NULL until the first room is ready
 } Desk;

@@ -157,7 +157,7 @@ static bool collect_save(Desk *desk, Notice *notice) {
     } else {
         name_preset(desk, desk->pending_count ? &desk->pending[desk->pending_count - 1] : &desk->now, save->name,
                     save->ticket);
-        desk->unplayed = true; // the name is kept for `resume`
+        desk->unkept = true;
     }
     free(save);
     return true;
