@@ -8,6 +8,7 @@
 #include "jack/session.h"
 #include "osc/osc_port.h"
 #include "settings/value.h"
+#include "web/web.h"
 
 #include <poll.h>
 #include <signal.h>
@@ -35,6 +36,7 @@ typedef struct {
     Session *session;
     Desk *desk;
     OscPort *osc;
+    Web *web;
     Midi midi;
     double rate; ///< the server's, even if we cannot play at it
 } Daemon;
@@ -129,6 +131,7 @@ static double serve(Daemon *daemon) {
     Packet packet;
     for (size_t i = 0; i < PACKETS_PER_ROUND && udp_receive(&daemon->udp, &packet); i++)
         osc_port_take(daemon->osc, &packet);
+    web_take(daemon->web);
     double next_at = fmin(osc_port_run_due(daemon->osc), clock_now() + IDLE_S);
     follow_server(daemon);
     desk_commit(daemon->desk);
@@ -145,6 +148,7 @@ static double serve(Daemon *daemon) {
         next_at = fmin(next_at, daemon->desk->held_until);
     if (feedback_update(feedback))
         next_at = fmin(next_at, feedback->due_at);
+    web_show(daemon->web);
     if (daemon->desk->now.settings.reverb.tempo == 0)
         next_at = fmin(next_at, clock_now() + TRANSPORT_POLL_S);
     return fmin(next_at - clock_now(), session_has_midi(daemon->session) ? MIDI_POLL_S : IDLE_S);
@@ -187,6 +191,7 @@ static bool start(Daemon *daemon, Error *error) {
     if (!session_start(daemon->session, daemon->desk->player, error))
         return false;
     daemon->osc = osc_port_new(daemon->desk, (Transport){send_by_udp, &daemon->udp});
+    daemon->web = web_open(daemon->osc, settings, daemon->wakeup);
     privileges_lock_memory();
     announce(daemon);
     return true;
@@ -205,6 +210,7 @@ bool daemon_run(const SettingsSource *source, const Settings *settings, Error *e
 
     alarm(LEAVING_LIMIT_S);
     session_close(daemon.session);
+    web_close(daemon.web);
     alarm(0);
     osc_port_free(daemon.osc);
     desk_free(daemon.desk);
