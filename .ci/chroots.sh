@@ -23,6 +23,7 @@ bootstrap() {
     echo "127.0.0.1 localhost $HOSTNAME" >"$bare/etc/hosts"
     tr -d - </proc/sys/kernel/random/uuid >"$bare/etc/machine-id"
     [[ ! -d /usr/local/share/ca-certificates ]] || cp -rL /usr/local/share/ca-certificates "$bare/usr/local/share"
+    rm -f "$bare/dev/console"
     echo force-unsafe-io >"$bare/etc/dpkg/dpkg.cfg.d/quick"
     printf '#!/bin/sh\nexit 101\n' | install -m 755 /dev/stdin "$bare/usr/sbin/policy-rc.d"
 }
@@ -101,6 +102,7 @@ services_inside() {
     local group status=0
     group=$(findmnt --noheadings --first-only --types cgroup2 --output TARGET)$(sed -n 's/^0:://p' /proc/self/cgroup)
     group=$(mktemp -d -p "$group" dvnd-XXXXXX)
+    chmod 755 "$group"
     (echo 0 >"$group/cgroup.procs" && inside --net --cgroup tests/box/services) || status=$?
     find "$group" -depth -type d -delete
     return $status
