@@ -5,7 +5,8 @@ WARNINGS += -Werror
 endif
 
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src -DPKGDATADIR='"$(pkgdatadir)"' \
-	$(JACK_CFLAGS) $(LIBLO_CFLAGS) $(FFTW_CFLAGS) $(SNDFILE_CFLAGS) $(SOXR_CFLAGS) $(ZLIB_CFLAGS) $(INIPARSER_CFLAGS)
+	$(JACK_CFLAGS) $(LIBLO_CFLAGS) $(FFTW_CFLAGS) $(SNDFILE_CFLAGS) $(MPG123_CFLAGS) $(SOXR_CFLAGS) $(ZLIB_CFLAGS) \
+	$(INIPARSER_CFLAGS)
 AM_CFLAGS = -std=gnu11 -pthread -ftree-vectorize -fno-math-errno $(WARNINGS)
 
 ARFLAGS = cr
@@ -32,7 +33,8 @@ libneon_a_SOURCES = src/engine/kernels/neon.c
 libneon_a_CFLAGS = $(KERNEL_CFLAGS)
 
 OUR_LIBS = libdvnd.a $(KERNELS)
-THEIR_LIBS = $(JACK_LIBS) $(LIBLO_LIBS) $(FFTW_LIBS) $(SNDFILE_LIBS) $(SOXR_LIBS) $(ZLIB_LIBS) $(INIPARSER_LIBS) -lm
+THEIR_LIBS = $(JACK_LIBS) $(LIBLO_LIBS) $(FFTW_LIBS) $(SNDFILE_LIBS) $(MPG123_LIBS) $(SOXR_LIBS) $(ZLIB_LIBS) \
+	$(INIPARSER_LIBS) -lm
 dvnd_LDADD = $(OUR_LIBS) $(THEIR_LIBS)
 
 # A dvnd that is not installed finds the presets beside itself.

@@ -27,6 +27,7 @@ PKG_CHECK_MODULES([LIBLO], [liblo >= 0.28], [], [missing="$missing liblo-dev"])
 PKG_CHECK_MODULES([FFTW], [fftw3f], [], [missing="$missing libfftw3-dev"])
 PKG_CHECK_MODULES([SNDFILE], [sndfile >= 1.0.31], [], [missing="$missing libsndfile1-dev"
   AS_IF([$PKG_CONFIG --exists sndfile], [AC_MSG_ERROR([libsndfile is too old: dvnd needs 1.0.31 or later])])])
+PKG_CHECK_MODULES([MPG123], [libmpg123], [], [missing="$missing libmpg123-dev"])
 PKG_CHECK_MODULES([SOXR], [soxr], [], [missing="$missing libsoxr-dev"])
 PKG_CHECK_MODULES([ZLIB], [zlib], [], [missing="$missing zlib1g-dev"])
 

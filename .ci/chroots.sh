@@ -138,8 +138,8 @@ step_armhf() {
     apt_inside update
     apt_inside install gcc-arm-linux-gnueabihf make autoconf automake qemu-user \
         {pkgconf,libc6-dev,libatomic1,libjack-jackd2-dev,liblo-dev,libfftw3-dev,libsndfile1-dev}:armhf \
-        {libiniparser-dev,libsoxr-dev,zlib1g-dev,libcmocka-dev}:armhf \
-        {libmicrohttpd-dev,libwslay-dev,libjansson-dev,libavahi-client-dev}:armhf
+        {libiniparser-dev,libmpg123-dev,libsoxr-dev,zlib1g-dev,libcmocka-dev}:armhf \
+        {libmicrohttpd-dev,libwslay-dev,libjansson-dev,libavahi-client-dev,libgnutls28-dev}:armhf
     inside autoreconf --install
     inside ./configure --quiet --host=arm-linux-gnueabihf --enable-werror CFLAGS='-O2 -marm -march=armv6+fp'
     inside make -s -j "$(nproc)" dvnd tests/test_{kernels,engine} >/dev/null

@@ -70,11 +70,11 @@ step_address_and_undefined() {
 }
 
 step_thread() {
-    TSAN_OPTIONS=halt_on_error=1 sanitized thread thread tests/test_{engine,osc,presets}
+    TSAN_OPTIONS=halt_on_error=1 sanitized thread thread tests/test_{engine,osc,presets,stage}
 }
 
 step_realtime() {
-    sanitized realtime realtime tests/test_{engine,server,osc,presets}
+    sanitized realtime realtime tests/test_{engine,forms,spillover,key,stage,server,osc,presets}
 }
 
 step_planted_malloc() {

@@ -12,7 +12,7 @@ is_installed() {
 }
 
 build_packages=(build-essential autoconf automake pkg-config liblo-dev libfftw3-dev libsndfile1-dev libiniparser-dev
-    libsoxr-dev zlib1g-dev libmicrohttpd-dev libwslay-dev libjansson-dev libavahi-client-dev libgnutls28-dev)
+    libmpg123-dev libsoxr-dev zlib1g-dev libmicrohttpd-dev libwslay-dev libjansson-dev libavahi-client-dev libgnutls28-dev)
 # The two JACKs conflict, so a box that has the first keeps it.
 if is_installed libjack0; then
     build_packages+=(libjack-dev jackd1)
