@@ -5,6 +5,8 @@
 #include "dsp/least_squares.h"
 #include "dsp/units.h"
 
+#include <string.h>
+
 enum { MOST_UNKNOWNS = MAX_SHELVES * SHELF_FREEDOMS + 1, MOST_RETRIES = 4 };
 
 /// How far each figure may go from its home: 24 dB, some 0.7 octaves, and a factor of 1.65 on Q.
@@ -33,6 +35,25 @@ Shelves shelves_new(double rate) {
     for (size_t i = 0; i < MAX_SHELVES && corners_hz[i] < HIGHEST_CORNER * rate; i++, shelves.count++) {
         shelves.figures[i][SHELF_CORNER] = shelves.homes[i][SHELF_CORNER] = log(tan(M_PI * corners_hz[i] / rate));
         shelves.figures[i][SHELF_Q] = shelves.homes[i][SHELF_Q] = log(fmin(USUAL_Q, sqrt(corners_hz[i] / RINGING_HZ)));
+    }
+    return shelves;
+}
+
+Shelves shelves_of(const Cascade *filter, double from_rate, double rate) {
+    const double lowest_hz = 40, least_q = 0.4, most_q = 2;
+    Shelves shelves = {.rate = rate};
+    for (const Biquad *s = filter->sections; s < filter->sections + smaller(filter->count, MAX_SHELVES); s++) {
+        // The squares of the warped frequencies of its poles and zeros, which lie either side of the corner.
+        const double poles = (1 + s->a1 + s->a2) / (1 - s->a1 + s->a2),
+                     zeros = (1 + s->b1 + s->b2) / (1 - s->b1 + s->b2);
+        const double hz = atan(pow(poles * zeros, 0.25)) / M_PI * from_rate;
+        if (!(hz > lowest_hz && hz < 0.49 * rate))
+            continue;
+        double *home = shelves.homes[shelves.count];
+        home[SHELF_GAIN] = clamp(log(poles / zeros) / 2, -REACH[SHELF_GAIN], REACH[SHELF_GAIN]);
+        home[SHELF_CORNER] = log(tan(M_PI * hz / rate));
+        home[SHELF_Q] = log(clamp(sqrt(poles) * (1 - s->a1 + s->a2) / (2 * (1 - s->a2)), least_q, most_q));
+        memcpy(shelves.figures[shelves.count++], home, sizeof shelves.homes[0]);
     }
     return shelves;
 }

@@ -18,6 +18,10 @@ typedef struct {
 /// Flat, and spread over what `rate` can hold.
 Shelves shelves_new(double rate);
 
+/// The shelves of a filter that shelves_fit() made at `from_rate`, with the same corners in Hz as far as `rate` has
+/// room for them. Any other filter gives shelves that are stable, but not like it.
+Shelves shelves_of(const Cascade *filter, double from_rate, double rate);
+
 /// Takes `steps` towards the curve from where the shelves are, and returns their filter. A few do for a curve that is
 /// near the last one.
 Cascade shelves_fit(Shelves *shelves, const Curve *curve, size_t steps);

@@ -53,6 +53,13 @@ void smooth(float *values, size_t count, double width) {
         box(values, count, reach / 2);
 }
 
+float highest_near(const float *values, size_t count, size_t at, size_t reach) {
+    float highest = 0;
+    for (size_t i = at - smaller(at, reach); i < smaller(at + reach + 1, count); i++)
+        highest = values[i] > highest ? values[i] : highest;
+    return highest;
+}
+
 double energy_of(const float *samples, size_t count) {
     double energy = 0;
     for (size_t n = 0; n < count; n++)

@@ -18,4 +18,7 @@ Line line_fit(const double *values, size_t count);
 /// the width, and quiet stretches keep their precision next to loud ones.
 void smooth(float *values, size_t count, double width);
 
+/// The highest of the values, which are not negative, within `reach` of value `at`.
+float highest_near(const float *values, size_t count, size_t at, size_t reach);
+
 double energy_of(const float *samples, size_t count);

@@ -8,6 +8,9 @@
 
 #include <stdlib.h>
 
+/// Levels are compared with those within so many frames, as a sudden start may come a little early or late.
+enum { NEAR_FRAMES = 3 };
+
 static const double FRAME_S = 0.01, ECHOES_FROM_HZ = 400, ECHOES_TO_HZ = 9000;
 
 /// The recording's unevenness may exceed the model's by this much: where one tone rules, over a broad range, in time.
@@ -18,7 +21,7 @@ static const double SPRING_RINGING = 0.2, SPRING_ECHO = 0.15;
 
 /// An octave may be this far off over a long time, and this far above all that is near it for a moment. Those at the
 /// edges of hearing count for less.
-static const double MOST_DRIFT_DB = 6, MOST_BURST_DB = 8, EDGE_SHARE = 0.6;
+static const double MOST_DRIFT_DB = 5, MOST_BURST_DB = 8, EDGE_SHARE = 0.6;
 
 /// Faults that lie this far below the room's loudest are not heard: a tone, and the others.
 static const double TONE_RANGE_DB = 35, RANGE_DB = 45;
@@ -82,27 +85,23 @@ static PowerGrid measure_octaves(const Pair *pair, Subject subject, size_t bands
     return octaves;
 }
 
-static float most_near(const float *row, size_t frames, size_t t) {
-    const size_t reach = 5;
-    float most = 0;
-    for (size_t i = t - smaller(t, reach); i < smaller(t + reach + 1, frames); i++)
-        most = fmaxf(most, row[i]);
-    return most;
+/// By how many dB frame `t` of `loud` exceeds all of `quiet` that is near it, or 0. `unheard` is added to both.
+static double excess_db(const float *loud, const float *quiet, size_t frames, size_t t, double unheard) {
+    const double near = highest_near(quiet, frames, t, NEAR_FRAMES);
+    return power_to_db(fmax(((double)loud[t] + unheard) / (near + unheard), 1));
 }
 
-/// Spoils both rows. `unheard` is added to every cell.
+/// Spoils both rows.
 static void compare_octave(float *wanted, float *got, size_t frames, double hz, double unheard, Findings *findings) {
     smooth(wanted, frames, 4 / hz / FRAME_S);
     smooth(got, frames, 4 / hz / FRAME_S);
-    for (size_t t = 0; t < frames; t++) {
-        const double over = ((double)got[t] + unheard) / ((double)most_near(wanted, frames, t) + unheard);
-        note(&findings->burst, (Fault){power_to_db(fmax(over, 1)), hz, (double)t * FRAME_S});
-    }
+    for (size_t t = 0; t < frames; t++)
+        note(&findings->burst, (Fault){excess_db(got, wanted, frames, t, unheard), hz, (double)t * FRAME_S});
     smooth(wanted, frames, fmax(0.1, 25 / hz) / FRAME_S);
     smooth(got, frames, fmax(0.1, 25 / hz) / FRAME_S);
     for (size_t t = 0; t < frames; t++) {
-        const double over = ((double)got[t] + unheard) / ((double)wanted[t] + unheard);
-        note(&findings->drift, (Fault){power_to_db(over), hz, (double)t * FRAME_S});
+        const double off_db = excess_db(got, wanted, frames, t, unheard) - excess_db(wanted, got, frames, t, unheard);
+        note(&findings->drift, (Fault){off_db, hz, (double)t * FRAME_S});
     }
 }
 

@@ -28,6 +28,12 @@ static const double COLOUR_TIME_S = 0.05;
 static const double MOST_PROMINENCE = 4;
 static const double AUDIBLE_DB = 50;
 
+/// A cell with this share of the power around it counts half. Beside a sudden start, it is mostly the blur of its band.
+static const double MASKING = 0.1;
+
+/// No frame has more than this times the most that the envelope has within this time.
+static const double MOST_OVER_ENVELOPE = 4, ENVELOPE_REACH_S = 0.005;
+
 /// A filter that would get fewer of the pulses than this gets none.
 static const float LEAST_PROBABILITY = 0.02F;
 
@@ -35,6 +41,7 @@ enum { FIRST_SHELF_STEPS = 6, LATER_SHELF_STEPS = 2 };
 
 typedef struct {
     const Hearing *hearing;
+    const float *envelope;
     PowerGrid target;
     PowerGrid levels;   ///< of the target, as it is heard
     PowerGrid fitted;   ///< what the filters and their powers come to
@@ -128,10 +135,15 @@ static void weigh(Fit *fit) {
     for (size_t t = 0; t < frames; t++)
         tops[t] = (float)clamp((double)tops[t] / 10, 1e-20, 1);
     for (size_t b = 0; b < fit->target.bands; b++) {
-        const float importance = (float)band_importance(b);
+        const float importance = (float)band_importance(b), masking = (float)(MASKING * hearing_floor(fit->hearing, b));
+        const float *target = grid_row(&fit->target, b), *fitted = grid_row(&fit->fitted, b),
+                    *heard = grid_row(&fit->levels, b);
         float *weights = grid_row(&fit->weights, b);
-        for (size_t t = 0; t < frames; t++)
-            weights[t] = importance * hearing_weight(weights[t] / tops[t] + 1e-6F);
+        for (size_t t = 0; t < frames; t++) {
+            const float louder = target[t] > fitted[t] ? target[t] : fitted[t];
+            weights[t] =
+                importance * hearing_weight(weights[t] / tops[t] + 1e-6F) * (louder / (louder + masking * heard[t]));
+        }
     }
     free(tops);
 }
@@ -301,6 +313,23 @@ static void prune(Fit *fit) {
     }
 }
 
+/// The bands blur a sudden start or end into the silence beside it, and the envelope does not.
+static void keep_silences(Fit *fit) {
+    const size_t frames = fit->powers.frames, reach = (size_t)(ENVELOPE_REACH_S / fit->powers.frame_s + 0.5);
+    double energies[MAX_REFINED_FILTERS] = {0};
+    for (size_t q = 0; q < fit->count; q++)
+        for (size_t b = 0; b < fit->target.bands; b++)
+            energies[q] += fit->responses[q][b] * fit->corrections[b] * 2 * BAND_WIDTH * band_hz(b) / fit->rate;
+    for (size_t t = 0; t < frames; t++) {
+        double power = 0;
+        for (size_t q = 0; q < fit->count; q++)
+            power += (double)grid_row(&fit->powers, q)[t] * energies[q];
+        const double most = MOST_OVER_ENVELOPE * (double)highest_near(fit->envelope, frames, t, reach) + NO_POWER;
+        for (size_t q = 0; q < fit->count && power > most; q++)
+            grid_row(&fit->powers, q)[t] *= (float)(most / power);
+    }
+}
+
 static void refine(Fit *fit) {
     enum { ROUNDS = 7, STEPS = 2, FREE_ROUNDS = 3 }; // until it is pruned, a filter may grow into any frame
     for (int round = 0; round < ROUNDS; round++) {
@@ -316,12 +345,14 @@ static void refine(Fit *fit) {
     }
     prune(fit);
     update_gains(fit);
+    keep_silences(fit);
     update_corrections(fit);
 }
 
-Tail *dictionary_fit(Model *model, const PowerGrid *grid, const Hearing *hearing, size_t filter_count,
-                     double corrections[MAX_BANDS]) {
+Tail *dictionary_fit(Model *model, const PowerGrid *grid, const float *envelope, const Hearing *hearing,
+                     size_t filter_count, double corrections[MAX_BANDS]) {
     Fit fit = {.hearing = hearing,
+               .envelope = envelope,
                .target = grid_clone(grid),
                .levels = hearing_levels(hearing, grid),
                .fitted = grid_clone(grid),

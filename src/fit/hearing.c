@@ -8,16 +8,11 @@
 static const double RANGE_DB = 55;
 static const double MASKED_DB = 80;
 
-/// The bands at the edges of hearing matter less, and are not followed as far.
+/// What the bands at the edges of hearing matter.
 static const double EDGE_IMPORTANCE = 0.2;
-static const double EDGE_RANGE_DB = 45;
-
-static bool is_edge(size_t band) {
-    return band_hz(band) < 70 || band_hz(band) > 14000;
-}
 
 double band_importance(size_t band) {
-    return is_edge(band) ? EDGE_IMPORTANCE : 1;
+    return band_hz(band) < 70 || band_hz(band) > 14000 ? EDGE_IMPORTANCE : 1;
 }
 
 static PowerGrid steadied(const PowerGrid *grid) {
@@ -43,8 +38,8 @@ Hearing hearing_of(const PowerGrid *grid, const Cascade *post, double rate) {
         loudest = fmax(loudest, hearing.gains[b] * hearing.peaks[b]);
     }
     for (size_t b = 0; b < grid->bands; b++)
-        hearing.depths[b] = fmax(db_to_power(is_edge(b) ? -EDGE_RANGE_DB : -RANGE_DB),
-                                 loudest * db_to_power(-MASKED_DB) / (hearing.gains[b] * hearing.peaks[b]));
+        hearing.depths[b] =
+            fmax(db_to_power(-RANGE_DB), loudest * db_to_power(-MASKED_DB) / (hearing.gains[b] * hearing.peaks[b]));
     free(steady.cells);
     return hearing;
 }

@@ -34,15 +34,20 @@ static Colour colour_of_samples(const float *samples, const Late *late) {
     return colour;
 }
 
-/// The part as it must sound before `post`.
-static Spectrum whiten(const Late *late, const float *part, const Cascade *post) {
+/// Makes a part what it must be before `post`.
+static void whiten(float *samples, const Late *late, const Cascade *post) {
     const Cascade inverse = cascade_inverse(post);
-    float *samples = CLONE(float, part, late->frames);
     cascade_filter(&inverse, samples, late->frames);
     late_fade_end(samples, late->frames, late->rate);
-    const Spectrum spectrum = spectrum_of(samples, late->frames, late->rate);
-    free(samples);
-    return spectrum;
+}
+
+/// The mean square of the samples in each of the grid's frames.
+static float *frame_powers(const float *samples, const Late *late, const PowerGrid *grid) {
+    float *powers = NEW(float, grid->frames);
+    const double length = grid->frame_s * late->rate;
+    for (size_t n = 0; n < late->frames; n++)
+        powers[smaller((size_t)((double)n / length), grid->frames - 1)] += samples[n] * samples[n] / (float)length;
+    return powers;
 }
 
 /// Roughness is heard in the treble, so the pulses thin out as that dies for good. A gated or rising tail stays dense.
@@ -102,16 +107,19 @@ bool refined_fit(Model *model, const Late *late, const LatePart *part, const Roo
     const Colour colour = colour_of_samples(samples, late), white = colour_white(late->rate);
     const double edge_hz = colour_edge_hz(&colour, late->top_hz, late->rate);
     const Cascade post = post_filter_fit(&colour, &white, late->top_hz, edge_hz, late->rate);
-    const Spectrum target = whiten(late, samples, &post);
-    free(samples);
+    whiten(samples, late, &post);
+    const Spectrum target = spectrum_of(samples, late->frames, late->rate);
     const PowerGrid grid = grid_of(&target, bands, room->window_ms / 2000);
+    float *envelope = frame_powers(samples, late, &grid);
+    free(samples);
     const Hearing hearing = hearing_of(&grid, &post, late->rate);
 
     double corrections[MAX_BANDS];
-    Tail *tail = dictionary_fit(model, &grid, &hearing, room->filters, corrections);
+    Tail *tail = dictionary_fit(model, &grid, envelope, &hearing, room->filters, corrections);
     tail->post = post;
     tail->edge_hz = edge_hz;
     thin_with_treble(tail, &grid, room, part->pulse_share);
+    free(envelope);
     free(grid.cells);
 
     Voicing voicing = voicing_new(model, route(model, tail, part, room), late->frames);

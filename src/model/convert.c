@@ -7,7 +7,7 @@
 #include "dsp/units.h"
 #include "model/loudness.h"
 
-enum { SHELF_STEPS = 20 };
+enum { SHELF_STEPS = 10 };
 
 /// The filter's response on a grid of `per_octave` points that both rates can hold, less that of `known`.
 static Curve sample_response(const Cascade *filter, double from_rate, const Cascade *known, double to_rate,
@@ -28,15 +28,18 @@ static Curve sample_response(const Cascade *filter, double from_rate, const Casc
     return curve;
 }
 
+static Cascade convert_filter(const Cascade *filter, bool has_free_shelves, double from_rate, double to_rate) {
+    const Curve curve = sample_response(filter, from_rate, &CASCADE_FLAT, to_rate, has_free_shelves ? 6 : 3);
+    if (!has_free_shelves)
+        return equaliser_smooth(&curve, to_rate);
+    Shelves shelves = shelves_of(filter, from_rate, to_rate);
+    return shelves_fit(&shelves, &curve, SHELF_STEPS);
+}
+
 static void convert_tail(Model *to, const Tail *from, double from_rate) {
     Tail *tail = model_copy_tail(to, from);
-    Shelves shelves = shelves_new(to->rate);
-    for (size_t q = 0; q < from->filter_count; q++) {
-        const Curve curve =
-            sample_response(&from->filters[q], from_rate, &CASCADE_FLAT, to->rate, from->has_free_shelves ? 6 : 3);
-        tail->filters[q] =
-            from->has_free_shelves ? shelves_fit(&shelves, &curve, SHELF_STEPS) : equaliser_smooth(&curve, to->rate);
-    }
+    for (size_t q = 0; q < from->filter_count; q++)
+        tail->filters[q] = convert_filter(&from->filters[q], from->has_free_shelves, from_rate, to->rate);
     tail->edge_hz = from->edge_hz < 0.42 * to->rate ? from->edge_hz : 0;
     const double top_hz = tail->edge_hz > 0 ? tail->edge_hz : fmin(0.47 * from_rate, TOP_HZ);
     Cascade limits = CASCADE_FLAT;
