@@ -100,9 +100,3 @@ bool midi_take(Midi *midi, Desk *desk, const MidiEvent *event, Error *error) {
         return true;
     }
 }
-
-bool midi_dispatch(Desk *desk, BeatMarks *clocks, const MidiEvent *event, Error *error) {
-    static Midi midi;
-    (void)clocks;
-    return midi_take(&midi, desk, event, error);
-}

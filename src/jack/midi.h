@@ -18,6 +18,3 @@ bool midi_take(Midi *midi, Desk *desk, const MidiEvent *event, Error *error);
 
 /// Passes on the transport's tempo, which is 0 if it has none. A stopped transport gives way to a running clock.
 void midi_follow_transport(Midi *midi, Desk *desk, double tempo, bool is_rolling);
-
-/// To be removed once the daemon calls midi_take().
-bool midi_dispatch(Desk *desk, BeatMarks *clocks, const MidiEvent *event, Error *error);

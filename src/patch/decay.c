@@ -163,9 +163,3 @@ void draft_free(Draft *draft) {
     model_release(draft->stand_in);
     free(draft);
 }
-
-Model *decay_apply(const Model *model, ReverbSettings *reverb) {
-    (void)model;
-    (void)reverb;
-    return NULL;
-}

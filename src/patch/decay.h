@@ -28,6 +28,3 @@ Draft *draft_new(const Model *room, const ReverbSettings *reverb);
 void draft_split_bands(Draft *draft);
 
 void draft_free(Draft *draft);
-
-/// To be removed once patch_build() uses drafts.
-Model *decay_apply(const Model *model, ReverbSettings *reverb);
