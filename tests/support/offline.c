@@ -32,7 +32,7 @@ void play_part(Engine *engine, const Sound *in, const Sound *out, size_t start, 
 }
 
 void play_between(Engine *engine, const Sound *in, const Sound *out, double from_s, double to_s) {
-    const size_t end = smaller(to_frames(to_s, RATE), in->frames);
+    const size_t end = (size_t)fmin(to_s * RATE + 0.5, (double)in->frames);
     for (size_t start = to_frames(from_s, RATE); start < end; start += 128)
         play_part(engine, in, out, start, smaller(128, end - start));
 }
