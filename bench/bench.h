@@ -1,18 +1,17 @@
-// The benchmark. Whatever is compared runs in turn, round after round, so that a machine's moods hit all alike.
+// The benchmark. Whatever is compared runs at once, or in turn round after round, so that a machine's moods hit all
+// alike.
 #pragma once
 
-#include "support/sound.h"
+#include "support/offline.h"
 
 #include <time.h>
 
-#define RATE 48000.0
-
 enum { MAX_CASES = 8, PERIOD_COUNT = 4, USUAL_PERIOD = 128 };
-static const unsigned PERIODS[PERIOD_COUNT] = {32, 64, USUAL_PERIOD, 256};
+static const unsigned PERIODS[PERIOD_COUNT] = {USUAL_PERIOD, 32, 64, 256};
 
 /// One room with its settings, and the stereo response that the convolvers get in its place.
 typedef struct {
-    char name[64];
+    char name[64], path[TEXT_SIZE];
     char model_file[32], response_file[32];
     bool is_gated;
     Model *model;
@@ -22,7 +21,8 @@ typedef struct {
 typedef struct {
     size_t count;
     Case cases[MAX_CASES];
-    const Case *hall; ///< the first that is not gated
+    const Case *hall;    ///< the first that is not gated
+    size_t period_count; ///< of PERIODS
 } Cases;
 
 void bench_taps(const Cases *cases);
@@ -30,7 +30,7 @@ void bench_engines(const Cases *cases);
 void bench_processes(const Cases *cases);
 void bench_latency(const Cases *cases);
 void bench_fit(const Cases *cases);
-void bench_crossover(const Cases *cases);
+void bench_overload(const Cases *cases);
 
 /// The settings of a case, and then `more`.
 Settings case_settings(const Case *subject, const char *more);

@@ -1,4 +1,4 @@
-// bench [PART]... [IR.wav]...
+// bench [PART]... [periods] [IR.wav]...
 #include "bench.h"
 
 #include "support/rooms.h"
@@ -12,10 +12,10 @@ static const struct {
     const char *name;
     void (*run)(const Cases *);
 } parts[] = {{"taps", bench_taps},       {"engines", bench_engines}, {"processes", bench_processes},
-             {"latency", bench_latency}, {"fit", bench_fit},         {"crossover", bench_crossover}};
+             {"latency", bench_latency}, {"fit", bench_fit},         {"overload", bench_overload}};
 
 Settings case_settings(const Case *subject, const char *more) {
-    return settings_with(text_of("dry=off; gate_time=300; gate=%d; %s", subject->is_gated, more));
+    return settings_with(text_of("dry=off; gate_time=300; gate=%d; measured=off; %s", subject->is_gated, more));
 }
 
 static int by_size(const void *a, const void *b) {
@@ -37,6 +37,7 @@ float *noise_new(size_t frames) {
 static void add_case(Cases *cases, const char *path, bool is_gated) {
     Case *subject = &cases->cases[cases->count++];
     subject->is_gated = is_gated;
+    text_copy(subject->path, sizeof subject->path, path);
     text_format(subject->name, sizeof subject->name, "%.24s", is_gated ? "0.3 s gate" : path_name(path));
     text_format(subject->model_file, sizeof subject->model_file, "case%zu.dvn", cases->count);
     text_format(subject->response_file, sizeof subject->response_file, "case%zu.wav", cases->count);
@@ -51,7 +52,7 @@ static void add_case(Cases *cases, const char *path, bool is_gated) {
 }
 
 int main(int argc, char **argv) {
-    static Cases cases;
+    static Cases cases = {.period_count = 1};
     char paths[MAX_CASES - 1][TEXT_SIZE] = {"made-hall.wav", "made-minster.wav"};
     bool chosen[COUNT(parts)] = {false}, any_chosen = false;
     size_t path_count = 0;
@@ -61,6 +62,8 @@ int main(int argc, char **argv) {
             part++;
         if (part < COUNT(parts))
             any_chosen = chosen[part] = true;
+        else if (strcmp(argv[i], "periods") == 0)
+            cases.period_count = PERIOD_COUNT;
         else
             require(path_count < COUNT(paths) && path_real(paths[path_count++], argv[i]),
                     "%s is not a part or a file, or is one too many", argv[i]);

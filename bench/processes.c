@@ -1,5 +1,5 @@
 // Whole processes, fed the same noise: dvnd on each vector kernel, jconvolver, and a client that only copies. Each has
-// a jackd of its own, and they take turns while the other servers are paused.
+// a jackd of its own, and all run at once, so that the machine's drift cannot get into the ratios.
 #include "bench.h"
 
 #include "support/rig.h"
@@ -10,8 +10,8 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
-enum { ROUNDS = 11, MAX_CLIENTS = 4, COPIER = 0, CONVOLVER = 1 };
-static const double ROUND_S = 16384 / RATE; ///< two of jconvolver's longest partitions
+enum { ROUNDS = 15, MAX_CLIENTS = 4, COPIER = 0, CONVOLVER = 1 };
+static const double ROUND_S = 32768 / RATE; ///< whole turns of both convolvers' longest blocks
 
 typedef struct {
     const char *kernel;
@@ -19,6 +19,7 @@ typedef struct {
     int line; ///< to the minder
     clockid_t clock;
     double rounds_ns[ROUNDS]; ///< per frame
+    double ratios[ROUNDS];
 } Client;
 
 static void start_client(Client *client, size_t index, const Case *subject, unsigned period) {
@@ -36,8 +37,8 @@ static void start_client(Client *client, size_t index, const Case *subject, unsi
         command = text_of("jconvolver -N %s -s %s convolver.conf", name, server);
     } else if (index != COPIER) {
         rig.port = free_port();
-        command = text_of("env DVND_KERNEL=%s dvnd %s -s source=%s -s gate=%d", client->kernel, rig_options(),
-                          subject->model_file, subject->is_gated);
+        command = text_of("env DVND_KERNEL=%s dvnd %s -s source=%s -s gate=%d -s measured=off", client->kernel,
+                          rig_options(), subject->model_file, subject->is_gated);
     }
     client->process = shell_start(text_of("client%zu.log", index), command);
     require(clock_getcpuclockid(client->process, &client->clock) == 0, "cannot time %s", command);
@@ -45,17 +46,14 @@ static void start_client(Client *client, size_t index, const Case *subject, unsi
     probe_noise(rig.probe, 0.1F);
 }
 
-static double take_turn(const Client *client) {
-    kill(rig.server, SIGCONT);
-    probe_wait(rig.probe, 0.05);
+static double time_round(const Client *client) {
     const size_t start = probe_now(rig.probe);
     const double before_ns = cpu_ns(client->clock);
     probe_wait(rig.probe, ROUND_S);
     const double ns = (cpu_ns(client->clock) - before_ns) / (double)(probe_now(rig.probe) - start);
     // Whatever is timed must really be playing.
     const Sound heard = probe_recording(rig.probe, start, ROUND_S);
-    assert_above(peak_db(&heard, 0, ROUND_S), -60);
-    kill(rig.server, SIGSTOP);
+    require(peak_db(&heard, 0, ROUND_S) > -60, "%s has gone silent; is the machine busy?", client->kernel ? "dvnd" : "a rival");
     return ns;
 }
 
@@ -64,12 +62,10 @@ static _Noreturn void mind_client(Client *client, size_t index, const Case *subj
     prctl(PR_SET_PDEATHSIG, SIGTERM);
     start_client(client, index, subject, period);
     probe_wait(rig.probe,
-               (double)subject->response.frames / RATE + 0.5); // dvnd would skip the silence before the noise
-    kill(rig.server, SIGSTOP);
+               (double)subject->response.frames / RATE + 2); // until dvnd is at rest, with noise in all its history
     double ns = 0;
     for (bool again = false; write(line, &ns, sizeof ns) > 0 && read(line, &again, sizeof again) > 0 && again;)
-        ns = take_turn(client);
-    kill(rig.server, SIGCONT);
+        ns = time_round(client);
     shell_stop(client->process, SIGINT);
     rig_stop_server(SIGTERM);
     _exit(0);
@@ -83,6 +79,17 @@ static double await_answer(const Client *client) {
     double ns = 0;
     require(read(client->line, &ns, sizeof ns) == sizeof ns, "a client has failed");
     return ns;
+}
+
+static void run_round(Client *clients, size_t count, size_t round) {
+    for (size_t i = 0; i < count; i++)
+        tell(&clients[i], true);
+    for (size_t i = 0; i < count; i++)
+        clients[i].rounds_ns[round] = await_answer(&clients[i]);
+    const double copier_ns = clients[COPIER].rounds_ns[round];
+    for (size_t i = CONVOLVER + 1; i < count; i++)
+        clients[i].ratios[round] =
+            (clients[i].rounds_ns[round] - copier_ns) / (clients[CONVOLVER].rounds_ns[round] - copier_ns);
 }
 
 static void compare(const Case *subject, unsigned period) {
@@ -105,10 +112,7 @@ static void compare(const Case *subject, unsigned period) {
     for (size_t i = 0; i < count; i++)
         await_answer(&clients[i]);
     for (size_t round = 0; round < ROUNDS; round++)
-        for (size_t i = 0; i < count; i++) {
-            tell(&clients[i], true);
-            clients[i].rounds_ns[round] = await_answer(&clients[i]);
-        }
+        run_round(clients, count, round);
 
     double medians[MAX_CLIENTS] = {0};
     for (size_t i = 0; i < count; i++) {
@@ -119,8 +123,7 @@ static void compare(const Case *subject, unsigned period) {
     }
     printf("%-24s %6u %8.0f %11.0f", subject->name, period, medians[COPIER], medians[CONVOLVER]);
     for (size_t i = CONVOLVER + 1; i < count; i++)
-        printf("   %s %.0f, ratio %.2f", clients[i].kernel, medians[i],
-               (medians[i] - medians[COPIER]) / (medians[CONVOLVER] - medians[COPIER]));
+        printf("   %s %.0f, ratio %.2f", clients[i].kernel, medians[i], percentile(clients[i].ratios, ROUNDS, 0.5));
     printf("\n");
 }
 
@@ -128,6 +131,6 @@ void bench_processes(const Cases *cases) {
     printf("\nWhole processes: all threads' ns per frame; the ratio is dvnd over jconvolver, each less the copier\n");
     printf("%-24s %6s %8s %11s   dvnd\n", "", "period", "copier", "jconvolver");
     for (size_t c = 0; c < cases->count; c++)
-        for (size_t p = 0; p < PERIOD_COUNT; p++)
+        for (size_t p = 0; p < cases->period_count; p++)
             compare(&cases->cases[c], PERIODS[p]);
 }

@@ -1,5 +1,5 @@
-// The tap kernels, beside one scalar tap at a time and the core's peak; and how long a patch takes to build.
-#include "taps.h"
+// The tap kernels, beside one scalar tap at a time and the core's peak; and how long a patch takes to build and to
+// render.
 #include "bench.h"
 #include "peak.h"
 
@@ -8,22 +8,25 @@
 
 enum { ROUNDS = 15, FRAMES = 8192 };
 
-double taps_ns(const Patch *patch, const Kernel *kernel) {
+/// The far taps alone, in ns per frame.
+static double taps_ns(const Patch *patch, const Kernel *kernel) {
     History history = {.size = pieces(patch->length + HISTORY_STRETCH, QUANTUM) * QUANTUM};
     history.age = history.size;
     float *noise = noise_new(history.size + HISTORY_STRETCH);
     for (Input input = 0; input < INPUT_COUNT; input++)
         history.rings[input] = noise;
-    Tails *tails = NEW(Tails, 1);
+    Arena arena = arena_new(tails_bytes(patch));
+    Tails tails = {0};
+    tails_init(&tails, patch, &arena);
     double start = 0;
     for (size_t done = 0; done < 2 * (size_t)FRAMES; done += QUANTUM) {
         start = done == FRAMES ? thread_ns() : start;
-        tails_work_ahead(tails, patch, &history, kernel);
+        tails_work_ahead(&tails, patch, &history, kernel);
         history.sounded = true;
         history_advance(&history);
     }
     const double spent = thread_ns() - start;
-    free(tails);
+    arena_free(&arena);
     free(noise);
     return spent / FRAMES;
 }
@@ -54,13 +57,17 @@ static Patch *patch_of(const Model *model, const char *pairs) {
 
 static void time_building(const Case *subject) {
     const Settings settings = case_settings(subject, "");
-    double times[ROUNDS];
+    double times[ROUNDS], renderings[ROUNDS];
     for (size_t round = 0; round < ROUNDS; round++) {
         const double start = thread_ns();
-        patch_free(patch_build(subject->model, &settings.reverb));
+        Patch *patch = patch_build(subject->model, &settings.reverb);
         times[round] = thread_ns() - start;
+        patch_free(rendered(patch));
+        renderings[round] = thread_ns() - start - times[round];
+        patch_free(patch);
     }
-    printf("a patch for %s builds in %.1f ms\n", subject->name, percentile(times, ROUNDS, 0.5) / 1e6);
+    printf("a patch for %s builds in %.1f ms, and renders in %.1f\n", subject->name,
+           percentile(times, ROUNDS, 0.5) / 1e6, percentile(renderings, ROUNDS, 0.5) / 1e6);
 }
 
 void bench_taps(const Cases *cases) {

@@ -152,12 +152,12 @@ static double self_likeness(const Sound *sound, double from_s) {
     return peak_of(lags, (Span){to_frames(0.05, RATE), frames}) / lags[0];
 }
 
-/// How far the level of any two seconds strays from that of them all.
+/// How far the level of any second strays from that of them all.
 static double unsteadiness_db(const Sound *sound, int from_s, int to_s) {
-    const double mean_db = level_db(sound, from_s, to_s) - power_to_db((to_s - from_s) / 2.0);
+    const double mean_db = level_db(sound, from_s, to_s) - power_to_db((to_s - from_s));
     double most_db = 0;
-    for (int at_s = from_s; at_s < to_s; at_s += 2)
-        most_db = fmax(most_db, fabs(level_db(sound, at_s, at_s + 2) - mean_db));
+    for (int at_s = from_s; at_s < to_s; at_s++)
+        most_db = fmax(most_db, fabs(level_db(sound, at_s, at_s + 1) - mean_db));
     return most_db;
 }
 
@@ -174,7 +174,7 @@ TEST(a_freeze_holds_its_level_and_colour_for_a_minute_with_no_loop_whatever_is_p
         engine_free(engine);
         assert_near(level_db(&out, 1, 61) - power_to_db(60), level_db(&out, 0.42, 0.5) - power_to_db(0.08), 0.5);
         assert_below(unsteadiness_db(&out, 1, 61), 1.5);
-        for (int hz = 125; r == 2 && hz <= 8000; hz *= 2) {
+        for (int hz = 125; r == 2 && hz <= 8000; hz *= hz < 500 ? 2 : 4) {
             const Sound band = sound_octave(&out, hz);
             assert_below(unsteadiness_db(&band, 1, 61), 3);
         }

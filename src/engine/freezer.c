@@ -9,6 +9,11 @@ static const double GRAIN_S = 0.25, LEVEL_S = 0.08;
 /// Short enough for a panic to be over in the time of a fade.
 static const double GLIDE_S = 0.002;
 
+/// A pitch becomes a narrow band of noise, whose level wanders. The gain leans against that, so slowly and by so much
+/// at most.
+static const double STEADYING_S = 0.12;
+static const float MOST_STEADIED = 2;
+
 /// `wet` can raise a frozen sound by so much, and no more: it may have been caught from a louder preset's tail.
 static const float MOST_RAISED = 4;
 
@@ -54,7 +59,7 @@ static void draw_pulse(Freezer *freezer, Frozen *frozen, size_t m, size_t place)
 }
 
 /// Fills the grain. Returns the gain at which its pulses have the power that the output had last.
-static float fill_grain(const Freezer *freezer, const Frozen *frozen) {
+static float fill_grain(const Freezer *freezer, Frozen *frozen) {
     const size_t last_quanta = to_frames(LEVEL_S, freezer->rate) / QUANTUM;
     float energies[QUANTUM] = {0}, last_energies[QUANTUM] = {0};
     for (size_t q = 0; q < freezer->quanta; q++)
@@ -73,6 +78,7 @@ static float fill_grain(const Freezer *freezer, const Frozen *frozen) {
         energy += (double)energies[n];
         power += (double)last_energies[n] / (double)(last_quanta * QUANTUM);
     }
+    frozen->power = frozen->caught_power = (float)power;
     return (float)sqrt(power / energy * (double)journey_frames(freezer) / FREEZE_PULSES);
 }
 
@@ -108,6 +114,15 @@ REALTIME void freezer_follow(Freezer *freezer, const Mix *mix) {
         frozen->level = fminf(mix->wet / freezer->caught_wet, MOST_RAISED);
 }
 
+/// The gain that brings the last moments, up to `sound`, to the power that was caught.
+static float steadying_gain(Frozen *frozen, const Stereo *sound, double rate) {
+    float energy = 0;
+    for (size_t n = 0; n < QUANTUM; n++)
+        energy += sound->channels[0][n] * sound->channels[0][n] + sound->channels[1][n] * sound->channels[1][n];
+    frozen->power += (float)(1 / (STEADYING_S * rate)) * (energy - QUANTUM * frozen->power);
+    return frozen->power > 0 ? fminf(sqrtf(frozen->caught_power / frozen->power), MOST_STEADIED) : 1;
+}
+
 static void add_frozen(Freezer *freezer, Frozen *frozen, const Kernel *kernel) {
     Stereo sound = {{{0}}};
     for (size_t c = 0; c < CHANNELS; c++)
@@ -119,9 +134,12 @@ static void add_frozen(Freezer *freezer, Frozen *frozen, const Kernel *kernel) {
             draw_pulse(freezer, frozen, m, frozen->places[m] - journey_frames(freezer));
     }
     float gains[QUANTUM];
-    const float pace = (float)(1 / (GLIDE_S * freezer->rate));
-    for (size_t n = 0; n < QUANTUM; n++)
-        gains[n] = glide_step(&frozen->glide, frozen->level *= frozen->thaw, pace);
+    const float pace = (float)(1 / (GLIDE_S * freezer->rate)),
+                steadying = steadying_gain(frozen, &sound, freezer->rate);
+    for (size_t n = 0; n < QUANTUM; n++) {
+        frozen->level *= frozen->thaw;
+        gains[n] = glide_step(&frozen->glide, steadying * frozen->level, pace);
+    }
     stereo_fade(&sound, gains, 0, 1);
     stereo_add(&freezer->quantum, &sound, 1);
     const bool is_held = freezer->is_held && frozen == &freezer->frozen[freezer->newest];

@@ -17,6 +17,7 @@ typedef struct {
     uint32_t places[FREEZE_PULSES]; ///< each tap's offset, less its random share of the grid
     float level;                    ///< that it is to have, next to the one that it was caught at
     float thaw;                     ///< what that is multiplied by in each frame
+    float caught_power, power;      ///< of the output then, and of the pulses lately
     Glide glide;
     bool is_sounding;
 } Frozen;
