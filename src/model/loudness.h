@@ -1,5 +1,6 @@
 // Loudness: the mean power gain from 100 Hz to 10 kHz, where music lives, averaged over the two outputs. It does not
 // depend on the sample rate. A response with a peak far above that mean, at any frequency, counts as louder.
+// For LOUDNESS_MUSIC it is the power gain for K-weighted pink noise instead.
 #pragma once
 
 #include "model/model.h"
