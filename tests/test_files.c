@@ -1,6 +1,7 @@
 // Sound files as users bring them, through the program itself.
 #include "support/rooms.h"
 #include "support/shell.h"
+#include "support/signals.h"
 
 #include "dsp/units.h"
 
@@ -191,6 +192,72 @@ TEST(four_unmarked_channels_get_a_warning_and_a_wrong_layout_an_error) {
     assert_contains(outcome.output, "true-stereo");
 }
 
+TEST(the_advice_for_a_surround_file_names_stereo) {
+    const Sound room = room_with(2, 48000);
+    SF_INFO info = {.samplerate = 48000, .channels = 6, .format = SF_FORMAT_WAVEX | SF_FORMAT_FLOAT};
+    SNDFILE *file = sf_open("surround.wav", SFM_WRITE, &info);
+    for (size_t n = 0; n < room.frames; n++)
+        sf_writef_float(file, (float[6]){room.channels[0][n], room.channels[1][n], room.channels[0][n] / 2}, 1);
+    sf_close(file);
+    sound_write(&room, "front.wav", 0);
+    assert_contains(shell_ok("dvnd render -s source=surround.wav -o out.wav"), "layout = stereo");
+    shell_ok("dvnd render -s source=surround.wav -s layout=stereo -o a.wav && dvnd render -s source=front.wav -o b.wav "
+             "&& cmp a.wav b.wav");
+}
+
+TEST(left_and_right_files_play_as_one_file_of_all_their_channels) {
+    for (size_t each = 1; each <= 2; each++) {
+        const Sound room = room_with(2 * each, 48000);
+        Sound left = room, right = {room.rate, room.frames, each, {room.channels[each], room.channels[2 * each - 1]}};
+        left.count = each;
+        left.frames -= 5000;
+        for (size_t c = 0; c < each; c++)
+            memset(left.channels[c] + left.frames, 0, 5000 * sizeof(float));
+        write_scaled(&room, (float[]){1, 0.25F, 0.5F, 0.1F});
+        sound_write(&left, "left.wav", 0);
+        sound_write(&right, "right.aiff", SF_FORMAT_AIFF | SF_FORMAT_FLOAT);
+        shell_ok("dvnd render -s source=multi.wav -s layout=%s -o a.wav", each == 1 ? "stereo" : "true-stereo");
+        assert_string_equal(
+            shell_ok("dvnd render -s source=left.wav -s source_right=right.aiff -o b.wav && cmp a.wav b.wav"), "");
+    }
+}
+
+TEST(a_right_file_that_does_not_fit_is_named) {
+    const Sound stereo = room_with(2, 48000), slow = room_with(1, 44100), mono = room_write("mono.wav", SMALL);
+    sound_write(&stereo, "stereo.wav", 0);
+    sound_write(&slow, "slow.wav", 0);
+    mono.channels[0][99] = NAN;
+    sound_write(&mono, "nan.wav", 0);
+    static const char *const faults[][2] = {
+        {"stereo.wav", "2 channels"}, {"slow.wav", "44100 Hz"}, {"nan.wav", "NaN"}, {"missing.wav", "No such file"}};
+    for (size_t i = 0; i < COUNT(faults); i++) {
+        const Outcome outcome = shell("dvnd render -s source=mono.wav -s source_right=%s -o never.wav", faults[i][0]);
+        assert_int_equal(outcome.status, 1);
+        assert_contains(outcome.output, faults[i][0]);
+        assert_contains(outcome.output, faults[i][1]);
+    }
+    assert_contains(shell_ok("dvnd render -s source_right=mono.wav -o out.wav"), "source_right is not used");
+}
+
+TEST(input_in_opposite_phase_gets_a_warning_and_a_remedy) {
+    const Sound input = sound_new(48000, 0.05, 2);
+    layer_add(&input, (Layer){.level = 0.1});
+    layer_add(&input, (Layer){.level = -0.1, .channel = 1});
+    sound_write(&input, "opposite.wav", 0);
+    static const char process[] = "dvnd process -s dry=off -s wet=0 opposite.wav out.wav";
+    assert_contains(shell_ok("%s -s source=builtin:room", process), "layout = parallel");
+    const Sound cancelled = sound_read("out.wav");
+    assert_below(total_db(&cancelled), -100);
+    room_write("mono.wav", SMALL);
+    shell_ok("dvnd render -s source=builtin:room -o stereo.wav");
+    for (int i = 0; i < 2; i++) {
+        assert_string_equal(shell_ok("%s -s source=%s.wav -s layout=parallel", process, i == 0 ? "mono" : "stereo"),
+                            "");
+        const Sound heard = sound_read("out.wav");
+        assert_near(total_db(&heard), total_db(&input), 6);
+    }
+}
+
 int main(void) {
     scratch_enter();
     const struct CMUnitTest tests[] = {
@@ -205,6 +272,10 @@ int main(void) {
         cmocka_unit_test(true_stereo_has_four_paths),
         cmocka_unit_test(an_ambisonic_room_on_the_left_is_heard_on_the_left),
         cmocka_unit_test(four_unmarked_channels_get_a_warning_and_a_wrong_layout_an_error),
+        cmocka_unit_test(the_advice_for_a_surround_file_names_stereo),
+        cmocka_unit_test(left_and_right_files_play_as_one_file_of_all_their_channels),
+        cmocka_unit_test(a_right_file_that_does_not_fit_is_named),
+        cmocka_unit_test(input_in_opposite_phase_gets_a_warning_and_a_remedy),
     };
     return cmocka_run_group_tests(tests, NULL, sounds_free);
 }

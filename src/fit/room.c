@@ -27,7 +27,10 @@ static Model *fit(const RoomSettings *room, double rate, const Observer *observe
 
 Model *room_open(const RoomSettings *room, double rate, const Observer *observer, Error *error) {
     const char *builtin = text_after(room->source, BUILTIN_PREFIX);
+    const bool is_sound_file = !builtin && !is_model_file(room->source);
+    if (!is_sound_file && room->source_right[0])
+        observer_warn(observer, "%s: is not a sound file, so source_right is not used", room->source);
     if (builtin)
         return builtin_model(builtin, room, rate, error);
-    return is_model_file(room->source) ? load(room->source, rate, error) : fit(room, rate, observer, error);
+    return is_sound_file ? fit(room, rate, observer, error) : load(room->source, rate, error);
 }

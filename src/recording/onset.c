@@ -13,9 +13,6 @@ static const double LOUD = 0.1, FAINT = 0.001;
 /// Pre-ringing, or the way between two microphones, takes no longer than this.
 static const double REACH_S = 0.02;
 
-/// What comes before and after a moment is compared over this time.
-static const double SIDE_S = 0.05;
-
 static size_t frames_of(const Channels *sound, double seconds) {
     return to_frames(seconds, sound->rate);
 }
@@ -73,12 +70,12 @@ static size_t last_arrival(const Channels *sound, size_t loud) {
 
 /// Whether all that follows the direct sound is its own ringing. A close microphone in a room also hears little
 /// else, but that little lasts.
-static bool is_compact(const Channels *sound, const Onset *onset) {
+static bool is_compact(const Channels *sound, const Onset *onset, size_t swell) {
     const double ringing_s = 0.03, below_all_db = 25, below_rest_db = 15, nothing_db = 60;
     const double all = energy_between(sound, before(sound, onset->loud, ringing_s), sound->frames);
     const double rest = energy_between(sound, onset->direct_end, sound->frames);
     const double beyond = energy_between(sound, onset->loud + frames_of(sound, ringing_s), sound->frames) +
-                          energy_between(sound, 0, before(sound, onset->loud, ringing_s));
+                          energy_between(sound, swell, before(sound, onset->loud, ringing_s));
     return beyond < all * db_to_power(-nothing_db) ||
            (beyond < all * db_to_power(-below_all_db) && beyond < rest * db_to_power(-below_rest_db));
 }
@@ -114,8 +111,8 @@ static size_t foot_of(const Channels *sound, size_t loud) {
 static size_t swell_start(const Channels *sound, size_t loud) {
     const double shortest_s = 0.03, guard_s = 0.003, most_jump_db = 10, least_rise_db = 5;
     const size_t edge = before(sound, loud, guard_s), after = loud + frames_of(sound, guard_s);
-    if (energy_between(sound, before(sound, edge, SIDE_S), edge) * db_to_power(most_jump_db) <=
-        energy_between(sound, after, after + frames_of(sound, SIDE_S)))
+    if (energy_between(sound, before(sound, edge, REACH_S), edge) * db_to_power(most_jump_db) <=
+        energy_between(sound, after, after + frames_of(sound, REACH_S)))
         return loud;
     const size_t foot = foot_of(sound, loud), middle = (foot + edge) / 2;
     const bool rises =
@@ -123,15 +120,15 @@ static size_t swell_start(const Channels *sound, size_t loud) {
     return rises && foot + frames_of(sound, shortest_s) < loud ? foot : loud;
 }
 
-/// Looks for a leap out of a lull, to `level` or more, and far above all that came before. A sweep's distortion leaves
-/// a faint copy of the response there. A lone click is more likely a unit's dry sound, before its predelay.
+/// Looks for a leap out of a lull, to `level` or more, and far above all that came before. A lone click there is more
+/// likely a unit's dry sound, before its predelay.
 static void find_ghost(const Channels *sound, double level, Onset *onset) {
-    const double least_leap_db = 12, sure_gap_s = 0.1, doubtful_ratio = 2, sure_ratio = 4;
+    const double side_s = 0.05, least_leap_db = 12, sure_gap_s = 0.1, doubtful_ratio = 2, sure_ratio = 4;
     const size_t leap = first_reaching(sound, onset->loud, level), lull_end = before(sound, leap, REACH_S / 2);
-    const size_t leap_end = leap + frames_of(sound, SIDE_S), gap = leap - onset->loud;
+    const size_t leap_end = leap + frames_of(sound, side_s), gap = leap - onset->loud;
     if (gap <= frames_of(sound, REACH_S) ||
         energy_between(sound, leap, leap_end) <
-            db_to_power(least_leap_db) * energy_between(sound, before(sound, lull_end, SIDE_S), lull_end))
+            db_to_power(least_leap_db) * energy_between(sound, before(sound, lull_end, side_s), lull_end))
         return;
     const double ratio = peak_between(sound, leap, leap_end) / peak_between(sound, onset->loud, lull_end);
     const size_t click_end = onset->loud + frames_of(sound, DIRECT_S);
@@ -140,29 +137,25 @@ static void find_ghost(const Channels *sound, double level, Onset *onset) {
     const bool is_apart = !is_click && gap >= frames_of(sound, sure_gap_s);
     const size_t arrival = first_reaching(sound, lull_end, LOUD);
     if (is_apart && ratio >= sure_ratio)
-        *onset = (Onset){.kind = ONSET_GHOST_REMOVED, .start = arrival, .loud = arrival, .other = onset->loud};
+        *onset = (Onset){.ghost = GHOST_REMOVED, .start = arrival, .loud = arrival, .other = onset->loud};
     else if (ratio >= doubtful_ratio && (is_apart || stands_out(sound, leap)))
-        *onset = (Onset){.kind = ONSET_DOUBTFUL, .start = onset->loud, .loud = onset->loud, .other = arrival};
+        *onset = (Onset){.ghost = GHOST_SUSPECTED, .start = onset->loud, .loud = onset->loud, .other = arrival};
 }
 
 Onset onset_find(const Channels *sound, bool keep_start) {
     Onset onset = {.loud = first_reaching(sound, 0, LOUD)};
     onset.start = keep_start ? 0 : onset.loud;
-    for (int quarters = 1; quarters <= 2 && !keep_start && onset.kind == ONSET_PLAIN; quarters++)
+    for (int quarters = 2; quarters > 0 && !keep_start && onset.ghost == GHOST_NONE; quarters--)
         find_ghost(sound, quarters / 4.0, &onset);
     onset.direct_end = last_arrival(sound, onset.loud) + frames_of(sound, DIRECT_S);
-    if (onset.kind != ONSET_PLAIN)
-        return onset;
 
-    size_t start = swell_start(sound, onset.loud);
-    if (is_compact(sound, &onset)) {
-        onset.kind = ONSET_COMPACT; // its first samples, however small, shape its spectrum
-        start = first_reaching(sound, before(sound, onset.loud, REACH_S), FAINT);
-    } else if (start < onset.loud) {
-        onset.kind = ONSET_SWELL;
-    }
-    onset.start = smaller(onset.start, start);
-    if (onset.kind != ONSET_PLAIN)
+    const size_t swell = onset.ghost == GHOST_NONE ? swell_start(sound, onset.loud) : onset.loud;
+    if (is_compact(sound, &onset, swell)) { // its first samples, however small, shape its spectrum
+        onset.start = smaller(onset.start, first_reaching(sound, before(sound, onset.loud, REACH_S), FAINT));
         onset.direct_end = onset.start;
+    } else if (swell < onset.loud) {
+        onset.start = smaller(onset.start, swell);
+        onset.direct_end = onset.start;
+    }
     return onset;
 }

@@ -5,17 +5,16 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/// A sweep's distortion leaves a faint copy of the response before the response itself.
 typedef enum {
-    ONSET_PLAIN,
-    ONSET_SWELL,         ///< it rises out of silence, and has no direct sound
-    ONSET_COMPACT,       ///< it holds no room, as a cabinet or a filter, so none of it is set apart as direct
-    ONSET_GHOST_REMOVED, ///< a faint sound at `other` was left out
-    ONSET_DOUBTFUL,      ///< a much louder sound at `other` may be the true start
-} OnsetKind;
+    GHOST_NONE,
+    GHOST_REMOVED,   ///< a faint sound at `other` was left out
+    GHOST_SUSPECTED, ///< a much louder sound at `other` may be the true start
+} Ghost;
 
 /// Times are frames of the channels that were searched.
 typedef struct {
-    OnsetKind kind;
+    Ghost ghost;
     size_t start;      ///< the response's first frame
     size_t loud;       ///< from there on, the first within 20 dB of the peak
     size_t direct_end; ///< `start` if there is no direct sound

@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "dsp/statistics.h"
 #include "dsp/units.h"
-#include "recording/sound_file.h"
+#include "recording/source.h"
 
 #include <stdlib.h>
 
@@ -25,13 +25,15 @@ typedef struct {
     double peak;
 } Survey;
 
-static bool survey_block(Survey *survey, const Recording *recording, const double *block, size_t frames, double *last) {
+/// Returns the first channel that holds NaN or infinity, or the number of channels.
+static size_t survey_block(Survey *survey, const Recording *recording, const double *block, size_t frames,
+                           double *last) {
     for (size_t c = 0; c < recording->channel_count; c++) {
         Range range = {HUGE_VAL, -HUGE_VAL, 0};
         for (size_t n = 0; n < frames; n++) {
             const double sample = block[n * recording->file_channels + c];
             if (!isfinite(sample))
-                return false;
+                return c;
             range.low = sample < range.low ? sample : range.low;
             range.high = sample > range.high ? sample : range.high;
             range.mean += sample / (double)frames;
@@ -45,39 +47,48 @@ static bool survey_block(Survey *survey, const Recording *recording, const doubl
     }
     survey->blocks++;
     survey->frames += frames;
+    return recording->channel_count;
+}
+
+/// The most frames that the source may have. Returns false if it is known to have more.
+static bool find_most_frames(const Source *source, size_t *most, Error *error) {
+    const size_t limit = to_frames(MAX_FILE_S, source->files[0].rate);
+    for (const SoundFile *file = source->files; file < source->files + source->count; file++) {
+        if (file->frames > limit && file->frames != UNKNOWN_FRAMES)
+            return sound_file_refuse_length(file, error);
+        *most = larger(*most, smaller(file->frames, limit));
+    }
     return true;
 }
 
-static bool too_long(const char *path, Error *error) {
-    return FAIL(error, "%s: is longer than %.0f minutes, too long for an impulse response", path, MAX_FILE_S / 60);
-}
-
-static bool survey_file(Survey *survey, Recording *recording, const char *path, const Observer *observer,
-                        Error *error) {
-    SF_INFO info;
-    SNDFILE *file = sound_file_open(path, &info, error);
-    if (!file)
+static bool survey_source(Survey *survey, Recording *recording, const RoomSettings *room, const Observer *observer,
+                          Error *error) {
+    Source source;
+    if (!source_open(&source, room, error))
         return false;
-    recording->rate = info.samplerate;
-    recording->file_channels = (size_t)info.channels;
-    recording->channel_count = smaller(recording->file_channels, MAX_RECORDED_CHANNELS);
-    recording->marked_b_format = sf_command(file, SFC_WAVEX_GET_AMBISONIC, NULL, 0) == SF_AMBISONIC_B_FORMAT;
+    recording->rate = source.files[0].rate;
+    recording->file_channels = source.channels;
+    recording->channel_count = smaller(source.channels, MAX_RECORDED_CHANNELS);
+    recording->marked_b_format = source.files[0].marked_b_format;
+    recording->is_pair = source.count > 1;
 
-    const size_t limit = to_frames(MAX_FILE_S, recording->rate), most = smaller((size_t)info.frames, limit);
-    bool good = (size_t)info.frames <= limit || info.frames == SF_COUNT_MAX || too_long(path, error);
-    survey->ranges = memory_zeroed(good ? pieces(most, BLOCK) : 0, sizeof *survey->ranges);
+    size_t most = 0, bad = 0;
+    bool good = find_most_frames(&source, &most, error);
+    survey->ranges = memory_zeroed(pieces(most, BLOCK), sizeof *survey->ranges);
     double *block = NEW(double, BLOCK * recording->file_channels), last[MAX_RECORDED_CHANNELS] = {0};
-    for (sf_count_t got = BLOCK; good && got == BLOCK && (got = sf_readf_double(file, block, BLOCK)) > 0;) {
-        if (survey->frames + (size_t)got > most)
-            good = too_long(path, error);
-        else if (!survey_block(survey, recording, block, (size_t)got, last))
-            good = FAIL(error, "%s: holds NaN or infinity near %.2f s", path, (double)survey->frames / recording->rate);
+    for (size_t got = BLOCK; good && got == BLOCK && (got = source_read(&source, block, BLOCK)) > 0;) {
+        if (survey->frames + got > most)
+            good = sound_file_refuse_length(&source.files[source.files[0].position <= most], error);
+        else if ((bad = survey_block(survey, recording, block, got, last)) < recording->channel_count)
+            good = FAIL(error, "%s: holds NaN or infinity near %.2f s", source_file_of(&source, bad)->name,
+                        (double)survey->frames / recording->rate);
         else if (survey->blocks % 256 == 0 && !observer_carry_on(observer, (double)survey->frames / (double)most))
-            good = FAIL(error, "%s: no longer wanted", path);
+            good = FAIL(error, "%s: no longer wanted", room->source);
     }
-    good = good && sound_file_check_end(file, &info, survey->frames, path, error);
+    for (size_t f = 0; f < source.count; f++)
+        good = good && sound_file_check_end(&source.files[f], observer, error);
     free(block);
-    sf_close(file);
+    source_close(&source);
     return good;
 }
 
@@ -139,18 +150,18 @@ static size_t choose_frames(Recording *recording, const Survey *survey, double s
     return first;
 }
 
-static bool keep_samples(Recording *recording, const Survey *survey, size_t start, const char *path, Error *error) {
-    SF_INFO info;
-    SNDFILE *file = sound_file_open(path, &info, error);
-    if (!file)
+static bool keep_samples(Recording *recording, const Survey *survey, size_t start, const RoomSettings *room,
+                         Error *error) {
+    Source source;
+    if (!source_open(&source, room, error))
         return false;
     for (size_t c = 0; c < recording->channel_count; c++)
         recording->channels[c] = NEW(float, recording->frames);
     double *block = NEW(double, BLOCK * recording->file_channels);
     size_t at = 0;
-    const size_t end = (size_t)info.channels == recording->file_channels ? start + recording->frames : 0;
-    for (sf_count_t got = 0; at < end && (got = sf_readf_double(file, block, BLOCK)) > 0; at += (size_t)got)
-        for (size_t n = larger(at, start); n < smaller(at + (size_t)got, end); n++)
+    const size_t end = source.channels == recording->file_channels ? start + recording->frames : 0;
+    for (size_t got = 0; at < end && (got = source_read(&source, block, BLOCK)) > 0; at += got)
+        for (size_t n = larger(at, start); n < smaller(at + got, end); n++)
             for (size_t c = 0; c < recording->channel_count; c++) {
                 const double sample = block[(n - at) * recording->file_channels + c];
                 const bool is_padding = n < survey->first_change && survey->first_change > 1;
@@ -158,8 +169,8 @@ static bool keep_samples(Recording *recording, const Survey *survey, size_t star
                 recording->channels[c][n - start] = is_padding || fabs(scaled) < 1e-12 ? 0 : (float)scaled;
             }
     free(block);
-    sf_close(file);
-    return (end > 0 && at >= end) || FAIL(error, "%s: changed while it was read", path);
+    source_close(&source);
+    return (end > 0 && at >= end) || FAIL(error, "%s: changed while it was read", room->source);
 }
 
 bool recording_read(Recording *recording, const RoomSettings *room, double longest_s, const Observer *observer,
@@ -167,7 +178,7 @@ bool recording_read(Recording *recording, const RoomSettings *room, double longe
     *recording = (Recording){0};
     const char *path = room->source;
     Survey survey = {.first_change = SIZE_MAX};
-    bool good = survey_file(&survey, recording, path, observer, error);
+    bool good = survey_source(&survey, recording, room, observer, error);
     if (good && survey.last_change > 0)
         find_levels(&survey, recording);
     if (good && !(survey.peak > 0))
@@ -176,7 +187,7 @@ bool recording_read(Recording *recording, const RoomSettings *room, double longe
     if (good && recording->frames == 0)
         good = FAIL(error, "%s: start = %g is past its last sound, at %.0f ms", path, room->start_ms,
                     1000 * (double)survey.last_change / recording->rate);
-    good = good && keep_samples(recording, &survey, first, path, error);
+    good = good && keep_samples(recording, &survey, first, room, error);
     free(survey.ranges);
     if (!good)
         recording_free(recording);

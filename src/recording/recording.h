@@ -6,13 +6,11 @@
 
 enum { MAX_RECORDED_CHANNELS = 4 };
 
-/// A longer file is refused unread.
-#define MAX_FILE_S 300.0
-
 typedef struct {
     double rate;
     size_t file_channels;
     bool marked_b_format;
+    bool is_pair;         ///< of a left and a right file
     size_t channel_count; ///< the file's first few
     double offset_s;      ///< where its first frame lies in the file
     size_t frames;

@@ -18,6 +18,8 @@ static const double LONGEST_SPLIT_S = 0.5;
 static ChannelLayout guess_layout(const Recording *recording, const char *path, const Observer *observer) {
     if (recording->file_channels <= CHANNELS)
         return recording->file_channels == 1 ? LAYOUT_MONO : LAYOUT_STEREO;
+    if (recording->is_pair)
+        return LAYOUT_TRUE_STEREO;
     if (recording->marked_b_format && recording->file_channels >= 4)
         return LAYOUT_B_FORMAT;
     const size_t channels = recording->file_channels;
@@ -82,13 +84,13 @@ static bool normalise(Response *response, size_t count) {
 static void explain_onset(const Onset *onset, double offset_s, double rate, const char *path,
                           const Observer *observer) {
     const double start_ms = 1000 * (offset_s + (double)onset->start / rate);
-    const double other_ms = floor(1000 * (offset_s + (double)onset->other / rate));
-    if (onset->kind == ONSET_GHOST_REMOVED)
+    const double other_ms = floor(1000 * (offset_s + ((double)onset->other + 0.5) / rate));
+    if (onset->ghost == GHOST_REMOVED)
         observer_warn(observer,
                       "%s: its response starts at %.0f ms, and a faint sound before that, such as a sweep's ghost, "
                       "is left out; set start = %.0f to keep it",
                       path, start_ms, other_ms);
-    if (onset->kind == ONSET_DOUBTFUL)
+    if (onset->ghost == GHOST_SUSPECTED)
         observer_warn(observer,
                       "%s: a much louder sound follows its first; if the response begins there, set start = %.0f", path,
                       other_ms);

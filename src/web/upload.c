@@ -5,7 +5,6 @@
 #include "base/path.h"
 #include "desk/library.h"
 #include "model/file.h"
-#include "recording/recording.h"
 #include "recording/sound_file.h"
 
 #include <dirent.h>
@@ -112,24 +111,6 @@ void upload_add(Upload *upload, const void *bytes, size_t size) {
     }
 }
 
-static bool check_sound(const char *path, Error *error) {
-    enum { BLOCK = 16384 };
-    SF_INFO info;
-    SNDFILE *file = sound_file_open(path, &info, error);
-    if (!file)
-        return false;
-    float *block = NEW(float, BLOCK);
-    const size_t longest = (size_t)(MAX_FILE_S * info.samplerate);
-    size_t frames = 0;
-    for (sf_count_t got = 0; frames <= longest && (got = sf_readf_float(file, block, BLOCK / info.channels)) > 0;)
-        frames += (size_t)got;
-    const bool whole = frames <= longest ? sound_file_check_end(file, &info, frames, path, error)
-                                         : FAIL(error, "%s: is longer than %.0f s", path, MAX_FILE_S);
-    free(block);
-    sf_close(file);
-    return whole;
-}
-
 static bool check_model(const char *path, Error *error) {
     Model *model = model_load(path, error);
     const bool whole = model != NULL;
@@ -149,8 +130,8 @@ Reply upload_finish(Upload *upload) {
         return refuse_unwritable(upload->path, upload->failure);
     Error error;
     const bool is_model = text_ends_with(name, MODEL_SUFFIX) || is_model_file(upload->draft);
-    if (!(is_model ? check_model : check_sound)(upload->draft, &error)) {
-        const char *cause = text_after(error.text, upload->draft);
+    if (!(is_model ? check_model(upload->draft, &error) : sound_file_check(upload->draft, name, &error))) {
+        const char *cause = text_after(error.text, is_model ? upload->draft : name);
         return reply_text(STATUS_UNPROCESSABLE, "%s%s%s", name, cause ? "" : ": ", cause ? cause : error.text);
     }
     if (fsync(upload->descriptor) != 0 || !land(upload))
