@@ -24,7 +24,7 @@ static const double SPRING_RINGING = 0.2, SPRING_ECHO = 0.15;
 static const double MOST_DRIFT_DB = 5, MOST_BURST_DB = 8, EDGE_SHARE = 0.6;
 
 /// Faults that lie this far below the room's loudest are not heard: a tone, and the others.
-static const double TONE_RANGE_DB = 35, RANGE_DB = 45;
+static const double TONE_RANGE_DB = 35, RANGE_DB = 40;
 
 /// The worst of one kind of fault.
 typedef struct {

@@ -35,8 +35,8 @@ static const double SHORTEST_CELL_S = 0.008, LONGEST_CELL_S = 0.02;
 static const double IMPORTANCE[SCALES] = {0.2, 1, 1.5};
 static const double WHOLE_IMPORTANCE = 5;
 
-/// The mean cost that a flip is allowed in the first pass.
-static const double FIRST_HEAT = 0.3;
+/// The mean cost that a flip is allowed falls by this much with each pass.
+static const double COOLING = 0.014;
 
 /// The error in a row of cells.
 typedef struct {
@@ -161,7 +161,7 @@ static void aim(Steering *steering, const Spectrum *target, const Hearing *heari
         for (size_t o = 0; o < steering->voicing->count; o++)
             for (size_t s = 0; s < SCALES; s++)
                 row_aim(&steering->bands[b].rows[o][s], steering, s, grid_row(&energies, b), grid_row(&weights, b),
-                        fmax(2, 3 / values), IMPORTANCE[s] * fmin(1, values * (1 << (SCALE_SHIFT * s)) / 2));
+                        fmax(2, 1.5 / values), IMPORTANCE[s] * fmin(1, values * (1 << (SCALE_SHIFT * s))));
         for (size_t c = 0; c < steering->cell_count; c++) {
             whole[c] += steering->bands[b].to_whole * grid_row(&energies, b)[c];
             whole_weights[c] = fmaxf(whole_weights[c], grid_row(&weights, b)[c]);
@@ -326,7 +326,7 @@ bool steer_signs(Voicing *voicing, const Spectrum *target, size_t bands, const H
     for (int pass = 0; pass < passes && wanted; pass++) {
         if (pass % per_listen == 0 || pass == passes - COLD_PASSES)
             listen(steering);
-        const double heat = FIRST_HEAT * fmax(0, 1 - (double)pass / (passes - COLD_PASSES));
+        const double heat = COOLING * fmax(0, passes - COLD_PASSES - pass);
         for (size_t tail = 0; tail < voicing->count; tail++)
             for (size_t m = 0; m < voicing->lists[tail].count; m++)
                 try_flip(steering, tail, m, (float)(-heat * log(1 - random_unit(&random))));
