@@ -40,6 +40,32 @@ TEST(a_model_of_format_1_plays_as_it_did_when_it_was_written) {
     assert_below(difference_db(&now, &wanted, HUGE_VAL), -80);
 }
 
+TEST(a_model_of_format_2_plays_as_it_did_when_it_was_written) {
+    const Sound wanted = sound_read(SAMPLES "model-v2.flac");
+    Model *model = model_with("source=" SAMPLES "model-v2.dvn", wanted.rate);
+    const Sound now = render_model(model, "");
+    assert_below(difference_db(&now, &wanted, HUGE_VAL), -80);
+    assert_contains(model->misfit, "separate resonances");
+    assert_int_equal(model->recorded_count, 2);
+    assert_near((double)model->recorded_frames / model->rate, 0.4, 0.01);
+    assert_between(model->tails[0].edge_hz, 1000, 3000);
+    model_release(model);
+}
+
+TEST(a_verdict_that_is_no_plain_text_or_lacks_its_recording_is_refused) {
+    for (int fault = 0; fault < 2; fault++) {
+        Error error;
+        Model *model = model_load(SAMPLES "model-v2.dvn", &error);
+        if (fault == 0)
+            model->misfit[3] = '\033';
+        else
+            model_drop_recording(model);
+        assert_false(model_save(model, "wrong.dvn", &error));
+        assert_contains(error.text, "verdict");
+        model_release(model);
+    }
+}
+
 TEST(a_damaged_or_newer_model_is_refused_by_name) {
     static const char *const damages[][2] = {
         {"head -c 3000 \"$m\"", "bad.dvn: the model is damaged or cut off"},
@@ -121,7 +147,8 @@ TEST(a_model_keeps_its_decay_and_colour_at_another_rate) {
         Model *converted = model_at_rate(model, (double[]){32000, 44100, 192000}[r]);
         const Sound got = render_model(converted, "");
         model_release(converted);
-        assert_near(decay_s(&got, 0.1, 0.4) / decay_s(&wanted, 0.1, 0.4), 1, 0.03);
+        const Sound after = sound_band(&got, 20, 14000), before = sound_band(&wanted, 20, 14000); // all rates hold this
+        assert_near(decay_s(&after, 0.1, 0.4) / decay_s(&before, 0.1, 0.4), 1, 0.03);
         assert_near(brightness_db(&got, 0.1, 0.4), brightness_db(&wanted, 0.1, 0.4), 1);
     }
     model_release(model);
@@ -271,6 +298,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_saved_model_plays_exactly_as_the_fitted_one),
         cmocka_unit_test(a_model_of_format_1_plays_as_it_did_when_it_was_written),
+        cmocka_unit_test(a_model_of_format_2_plays_as_it_did_when_it_was_written),
+        cmocka_unit_test(a_verdict_that_is_no_plain_text_or_lacks_its_recording_is_refused),
         cmocka_unit_test(a_damaged_or_newer_model_is_refused_by_name),
         cmocka_unit_test(a_model_with_an_unstable_filter_is_refused),
         cmocka_unit_test(a_model_edited_by_hand_is_refused_or_is_no_louder_than_a_room),

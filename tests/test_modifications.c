@@ -3,6 +3,7 @@
 #include "support/shell.h"
 
 #include "dsp/units.h"
+#include "patch/pulses.h"
 
 /// Every test runs on a built-in room, and on a room fitted by our method and by the paper's.
 static Model *model;
@@ -54,12 +55,28 @@ TEST(a_reversed_decay_swells_and_ends_in_the_early_part) {
 TEST(stretch_2_doubles_the_tail_and_keeps_its_colour) {
     const Sound longer = with("stretch=2");
     const double split_s = model->split_s;
-    // New pulses forgo the fitted signs, which count for a few dB in the lowest octaves.
-    const Sound after = sound_band(&longer, 300, 10000), before = sound_band(&plain, 300, 10000);
-    assert_near(decay_s(&after, split_s + 0.2, split_s + 2) / decay_s(&before, split_s + 0.1, split_s + 1), 2, 0.1);
+    assert_near(decay_s(&longer, split_s + 0.2, split_s + 2) / decay_s(&plain, split_s + 0.1, split_s + 1), 2, 0.1);
     assert_near((double)(longer.frames - plain.frames) / plain.rate, model->tail_s, 0.02);
     assert_near(brightness_db(&longer, split_s + 0.6, split_s + 1.2),
                 brightness_db(&plain, split_s + 0.3, split_s + 0.6), 2);
+}
+
+TEST(any_stretch_that_decay_may_ask_for_gives_a_sane_and_smooth_tail) {
+    static const double stretches[] = {0.005, 0.05, 30, 300};
+    for (size_t i = 0; i < COUNT(stretches); i++) {
+        Settings settings = settings_with("");
+        double loudnesses[2];
+        for (size_t step = 0; step < 2; step++) {
+            settings.reverb.stretch = stretches[i] * (step ? 1.01 : 1);
+            const Shape shape = shape_of(model, &settings.reverb);
+            const PulseList list = pulses_make(&model->tails[0], &shape);
+            assert_between(list.count, 2, MAX_PULSES);
+            assert_below(list.pulses[list.count - 1].frame / model->rate, model->split_s + 30.001);
+            loudnesses[step] = pulses_loudness(&model->tails[0], &list);
+            free(list.pulses);
+        }
+        assert_near(power_to_db(loudnesses[1] / loudnesses[0]), 0, 0.5);
+    }
 }
 
 TEST(an_envelope_is_applied_on_top) {
@@ -155,6 +172,7 @@ int main(void) {
         cmocka_unit_test(reversed_filters_brighten_and_the_level_still_falls),
         cmocka_unit_test(a_reversed_decay_swells_and_ends_in_the_early_part),
         cmocka_unit_test(stretch_2_doubles_the_tail_and_keeps_its_colour),
+        cmocka_unit_test(any_stretch_that_decay_may_ask_for_gives_a_sane_and_smooth_tail),
         cmocka_unit_test(an_envelope_is_applied_on_top),
         cmocka_unit_test(predelay_moves_the_whole_response),
         cmocka_unit_test(beats_stand_for_times_at_the_tempo),

@@ -14,10 +14,10 @@ enum { NEAR_FRAMES = 3 };
 static const double FRAME_S = 0.01, ECHOES_FROM_HZ = 400, ECHOES_TO_HZ = 9000;
 
 /// The recording's unevenness may exceed the model's by this much: where one tone rules, over a broad range, in time.
-static const double MOST_TONE = 1.7, MOST_RINGING = 0.4, MOST_ECHO = 0.6;
+static const double MOST_TONE = 1.4, MOST_RINGING = 0.4, MOST_ECHO = 0.6;
 
-/// A plate rings a little and a courtyard echoes a little, but only a spring does both.
-static const double SPRING_RINGING = 0.2, SPRING_ECHO = 0.15;
+/// A plate rings a little and a courtyard echoes a little, but only a spring does both, unless a tone rules all.
+static const double SPRING_RINGING = 0.2, SPRING_ECHO = 0.15, SPRING_TONE = 2;
 
 /// An octave may be this far off over a long time, and this far above all that is near it for a moment. Those at the
 /// edges of hearing count for less.
@@ -132,10 +132,10 @@ static double room_energy_of(const Model *model) {
 static void give_verdict(Model *model, const Findings *found) {
     char *text = model->misfit;
     const double split_s = model->split_s;
-    if (found->tone.size > MOST_TONE)
-        text_format(text, MISFIT_SIZE, "it rings at %.0f Hz, and noise has no pitch", found->tone.hz);
-    else if (found->ringing > SPRING_RINGING && found->echo > SPRING_ECHO)
+    if (found->ringing > SPRING_RINGING && found->echo > SPRING_ECHO && found->tone.size < SPRING_TONE)
         text_format(text, MISFIT_SIZE, "its echoes repeat like a spring's, and noise would blur them");
+    else if (found->tone.size > MOST_TONE)
+        text_format(text, MISFIT_SIZE, "it rings at %.0f Hz, and noise has no pitch", found->tone.hz);
     else if (found->echo > MOST_ECHO)
         text_format(text, MISFIT_SIZE, "it has sharp echoes, which noise would smear");
     else if (found->ringing > MOST_RINGING)

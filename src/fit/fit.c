@@ -25,6 +25,12 @@ const char *misfit_outcome(Measured measured) {
                                     : "The recording is played instead, while no control needs the model.";
 }
 
+void misfit_warn(const Model *model, const RoomSettings *room, const Observer *observer) {
+    if (model->misfit[0])
+        observer_warn(observer, "%s: cannot be modelled: %s. %s", room->source, model->misfit,
+                      misfit_outcome(room->measured));
+}
+
 Model *fit_model(const Response *response, const RoomSettings *room, const Observer *observer) {
     const double cleaning = 0.1, fitting = 0.9; // how much is done after each
     const RoomSettings full = room_with_defaults(room, room->method);
@@ -55,8 +61,6 @@ Model *fit_model(const Response *response, const RoomSettings *room, const Obser
     model_finish(model);
     if (room->method == METHOD_REFINED)
         check_model(model, response->top_hz);
-    if (model->misfit[0])
-        observer_warn(observer, "%s: cannot be modelled: %s. %s", room->source, model->misfit,
-                      misfit_outcome(room->measured));
+    misfit_warn(model, room, observer);
     return model;
 }

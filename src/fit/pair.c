@@ -7,6 +7,9 @@
 
 #include <stdlib.h>
 
+/// A cut at the split would click in the bands that hold nothing.
+static const double FADE_IN_S = 0.008;
+
 Pair pair_new(const Model *model) {
     Settings settings;
     settings_init(&settings);
@@ -23,6 +26,11 @@ Pair pair_new(const Model *model) {
     for (const EarlyPath *path = model->recorded; path < model->recorded + model->recorded_count; path++)
         for (size_t n = 0; n < pair.frames; n++)
             pair.signals[OF_TARGET][path->output][n] += path->samples[split + n];
+    const size_t fade = smaller(to_frames(FADE_IN_S, pair.rate), pair.frames);
+    for (size_t subject = 0; subject < SUBJECTS; subject++)
+        for (size_t c = 0; c < CHANNELS; c++)
+            for (size_t n = 0; n < fade; n++)
+                pair.signals[subject][c][n] *= (float)raised_cosine((double)n / (double)fade);
     rendering_free(&rendering);
     return pair;
 }

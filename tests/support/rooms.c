@@ -7,6 +7,9 @@
 static const double START_LEVEL = 0.05;
 
 double room_decay_s(const Recipe *recipe, double hz) {
+    static const double octaves[] = {0, 1, 2, 3, 4, 5, 6};
+    if (recipe->octaves_s)
+        return interpolate(octaves, recipe->octaves_s, COUNT(octaves), log2(hz / 125));
     return recipe->bass_s * pow(recipe->treble_s / recipe->bass_s, log2(fmax(hz, 125) / 125) / 6);
 }
 

@@ -6,6 +6,7 @@
 typedef struct {
     double seconds;
     double bass_s, treble_s; ///< the time to fall 60 dB at 125 Hz and below, and at 8 kHz; see room_decay_s()
+    const double *octaves_s; ///< if set, in their place: the times of the seven octaves from the one to the other
     double second_s;         ///< if set, a second slope in all bands ...
     double second_db;        ///< ... that starts so far below the first
     double floor_db;         ///< if set, steady noise so far below the start
