@@ -28,6 +28,38 @@ export function takeOver(key) {
 export const keyOf = (node) => node.FULL_PATH.slice(node.FULL_PATH.lastIndexOf('/') + 1);
 
 /**
+ * Puts a field in a fader's place, for an exact value as an INI file would have it.
+ * @param {HTMLElement} element
+ * @param {TreeNode} node
+ */
+function typeValue(element, node) {
+  const shown = element.getAttribute('aria-valuetext') ?? '';
+  const input = make('input', {
+    'aria-label': element.getAttribute('aria-label') ?? '',
+    value: shown,
+    autocapitalize: 'off',
+    enterkeyhint: 'done',
+  });
+  input.addEventListener('keydown', (event) => {
+    if (event.key !== 'Enter' && event.key !== 'Escape') return;
+    if (event.key === 'Enter' && input.value !== shown) {
+      send(node.FULL_PATH, input.value);
+      takeOver(keyOf(node));
+    }
+    element.hidden = false;
+    element.focus();
+  });
+  input.addEventListener('blur', () => {
+    element.hidden = false;
+    input.remove();
+  });
+  element.after(input);
+  input.focus();
+  input.select();
+  element.hidden = true;
+}
+
+/**
  * @param {TreeNode} node
  * @param {string} name
  * @param {Partial<import('./slider.js').Slider>} [ways] in which it differs from the usual fader
@@ -66,6 +98,12 @@ export function fader(node, name, ways) {
     reset: () => send(node.FULL_PATH, node.INITIAL ?? ''),
     step: STEPS[key] ?? 0.01,
     ...ways,
+  });
+  element.addEventListener('dblclick', () => typeValue(element, node));
+  element.addEventListener('keydown', (event) => {
+    if (event.key !== 'Enter') return;
+    event.preventDefault();
+    typeValue(element, node);
   });
   followAll([travelAddress, labelAddress], update);
   const other = OVERRULED_BY[key];

@@ -25,10 +25,25 @@ const STOPS = [
 
 /** Red, green, blue and alpha for each dB. */
 const PALETTE = Array.from({ length: RANGE_DB + 1 }, (_, db) => {
-  const place = Math.min(1, db / (RANGE_DB - 8)) * (STOPS.length - 1);
+  const place = Math.min(1, db / RANGE_DB) * (STOPS.length - 1);
   const [from = [], to = from] = STOPS.slice(Math.floor(place));
   return [...from.map((part, i) => part + ((to[i] ?? 0) - part) * (place % 1)), 255];
 });
+
+/**
+ * Strokes the path with a dark edge, so that it shows on any colour.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {string} colour
+ * @param {number} width
+ */
+function strokeClearly(pen, colour, width) {
+  pen.strokeStyle = '#05040970';
+  pen.lineWidth = width + 2;
+  pen.stroke();
+  pen.strokeStyle = colour;
+  pen.lineWidth = width;
+  pen.stroke();
+}
 
 /** The part of the canvas above the time axis, and what its pixels stand for. */
 export class Plot {
@@ -117,8 +132,7 @@ export class Plot {
       pen.fillStyle = rules;
       pen.fillRect(0, y, this.width, 1);
       pen.fillStyle = words;
-      const isUnderButtons = y < 56;
-      if (!isUnderButtons) pen.fillText(hz < 1000 ? `${hz} Hz` : `${hz / 1000} kHz`, this.width - 8, y - 4);
+      pen.fillText(hz < 1000 ? `${hz} Hz` : `${hz / 1000} kHz`, this.width - 6, y - 3);
     }
   }
 
@@ -128,14 +142,13 @@ export class Plot {
    */
   paintLevel(pen, { total, seconds }) {
     pen.beginPath();
-    for (let column = 0; column < total.length; column++)
+    const heard = total.replace(/\(+$/, '(');
+    for (let column = 0; column < heard.length; column++)
       pen.lineTo(
         this.x(((column + 0.5) / total.length) * seconds),
-        this.height * (1 - (total.charCodeAt(column) - FIRST_MARK) / RANGE_DB),
+        this.height * (1 - (heard.charCodeAt(column) - FIRST_MARK) / RANGE_DB),
       );
-    pen.strokeStyle = '#ffffffa0';
-    pen.lineWidth = 1.25;
-    pen.stroke();
+    strokeClearly(pen, '#ffffff', 1.25);
   }
 
   /**
@@ -149,11 +162,15 @@ export class Plot {
     pen.moveTo(0, points[0]?.y ?? this.y(0));
     for (const { x, y } of points) pen.lineTo(x, y);
     pen.lineTo(Math.max(this.width, points.at(-1)?.x ?? 0), points.at(-1)?.y ?? this.y(0));
-    pen.strokeStyle = pen.fillStyle = '#7fd0ff';
-    pen.lineWidth = 2;
-    pen.stroke();
+    pen.fillStyle = '#7fd0ff';
+    strokeClearly(pen, pen.fillStyle, 2);
     for (const { x, y } of points) pen.fillRect(x - 2.5, y - 2.5, 5, 5);
+    if (points.length > 0) return;
+    const hint = 'Draw the level over time, from this line at 0 dB';
     pen.textAlign = 'left';
-    if (points.length === 0) pen.fillText('0 dB. Draw across the picture to shape the level.', 8, this.y(0) + 16);
+    pen.strokeStyle = '#050409';
+    pen.lineWidth = 4;
+    pen.strokeText(hint, 8, Math.max(60, this.y(0) + 18));
+    pen.fillText(hint, 8, Math.max(60, this.y(0) + 18));
   }
 }

@@ -66,7 +66,9 @@ function tieHandle() {
     show: (travel) => {
       handle.style.left = `${100 * travel}%`;
       handle.classList.toggle('idle', !numberAt('/dvnd/gate'));
-      handle.setAttribute('aria-valuetext', numberAt('/dvnd/gate') ? textAt('/dvnd/text/gate_time') : 'off');
+      const label = numberAt('/dvnd/gate') ? textAt('/dvnd/text/gate_time') : 'off';
+      handle.setAttribute('aria-valuetext', label);
+      handle.dataset.label = `Gate ${label}`;
     },
     length: () => plot.width,
     reset: () => send('/dvnd/gate', 0),

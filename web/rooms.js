@@ -46,7 +46,7 @@ function verdict() {
   if (textAt('/dvnd/fit/misfit')) return ['warning', sentence];
   if (isBuiltIn(textAt('/dvnd/source'))) return ['', 'A built-in room, made from no recording.'];
   const isChecked = numberAt('/dvnd/fit/recorded') && textAt('/dvnd/room/method') === 'refined';
-  return isChecked ? ['good', `The model matches the recording. ${sentence}`] : ['', sentence];
+  return isChecked ? ['good', `The fit passed its check, and ${textAt('/dvnd/fit/verdict')}.`] : ['', sentence];
 }
 
 function tieVerdict() {

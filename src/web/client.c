@@ -13,6 +13,7 @@ enum {
     KEY_LENGTH = 24,
     SHA1_BYTES = 20,
     PING_S = 5,
+    ANSWER_S = 2,
     READ_BYTES_PER_ROUND = 16384, ///< so that one client's flood leaves the others their turn
     UNSENT_BYTES = 8192,          ///< in the kernel, where a value can no longer be replaced by a newer one
     EVENT_BYTES = 320 << 10,      ///< the longest list fits
@@ -27,7 +28,7 @@ struct Client {
     size_t early_size, early_read;
     size_t may_read;
     Ration messages;
-    double heard_at, pinged_at;
+    double heard_at, pinged_at, may_be_answered_until;
     bool listens[MIRROR_PLACES], stale[MIRROR_PLACES];
     double held_until[MIRROR_PLACES]; ///< so that the echo of a fader cannot fight the finger
 };
@@ -112,6 +113,7 @@ static void take_packet(Client *client, const uint8_t *bytes, size_t size) {
     memcpy(aligned, bytes, size);
     Error told_by_the_desk;
     osc_unpack(aligned, size, hold, client, &told_by_the_desk);
+    client->may_be_answered_until = clock_now() + ANSWER_S;
     client->sink.take(client->sink.context, aligned, size);
 }
 
@@ -154,8 +156,9 @@ void client_free(Client *client) {
     free(client);
 }
 
-void client_note(Client *client, size_t place) {
-    client->stale[place] = client->listens[place];
+void client_note(Client *client, size_t place, bool has_changed) {
+    if (has_changed || clock_now() < client->may_be_answered_until)
+        client->stale[place] = client->listens[place];
 }
 
 void client_tell_event(Client *client, size_t place, const uint8_t *bytes, size_t size) {

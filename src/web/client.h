@@ -28,8 +28,8 @@ Client *client_new(int descriptor, const void *early, size_t early_size, const M
 
 void client_free(Client *client);
 
-/// Notes that the mirror has a new value.
-void client_note(Client *client, size_t place);
+/// Notes that the mirror has been told a value. One that has not changed is an answer, and only for who may have asked.
+void client_note(Client *client, size_t place, bool has_changed);
 
 /// Passes on a message that is not state, if the client listens to it and is not far behind.
 void client_tell_event(Client *client, size_t place, const uint8_t *bytes, size_t size);

@@ -10,9 +10,13 @@ bool mirror_place(const char *path, size_t *place) {
     return address || strcmp(path, PICTURE_PATH) == 0;
 }
 
-void mirror_keep(Mirror *mirror, size_t place, const uint8_t *bytes, size_t size) {
-    free(mirror->messages[place].bytes);
-    mirror->messages[place] = (Reflection){size, CLONE(uint8_t, bytes, size)};
+bool mirror_keep(Mirror *mirror, size_t place, const uint8_t *bytes, size_t size) {
+    Reflection *last = &mirror->messages[place];
+    if (last->size == size && memcmp(last->bytes, bytes, size) == 0)
+        return false;
+    free(last->bytes);
+    *last = (Reflection){size, CLONE(uint8_t, bytes, size)};
+    return true;
 }
 
 void mirror_keep_picture(Mirror *mirror, uint32_t serial) {

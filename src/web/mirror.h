@@ -23,7 +23,8 @@ typedef struct {
 /// Returns whether `path` can be listened to.
 bool mirror_place(const char *path, size_t *place);
 
-void mirror_keep(Mirror *mirror, size_t place, const uint8_t *bytes, size_t size);
+/// Returns whether the message is another than the last.
+bool mirror_keep(Mirror *mirror, size_t place, const uint8_t *bytes, size_t size);
 
 void mirror_keep_picture(Mirror *mirror, uint32_t serial);
 

@@ -9,11 +9,10 @@ static void take_feedback(void *context, const OscMessage *message) {
         return;
     const size_t place = osc_address_place(address);
     const bool is_state = address->access & OSC_READ;
-    if (is_state)
-        mirror_keep(&site->mirror, place, message->bytes, message->size);
+    const bool has_changed = is_state && mirror_keep(&site->mirror, place, message->bytes, message->size);
     for (Seat *seat = site->seats; seat < site->seats + site->seat_count; seat++)
         if (is_state)
-            client_note(seat->client, place);
+            client_note(seat->client, place, has_changed);
         else
             client_tell_event(seat->client, place, message->bytes, message->size);
 }
@@ -26,7 +25,7 @@ static void take_snapshot(Site *site, Snapshot *snapshot) {
     mirror_keep_picture(&site->mirror, snapshot->serial);
     studio_show(site->studio, snapshot);
     for (size_t i = 0; i < site->seat_count; i++)
-        client_note(site->seats[i].client, PICTURE_PLACE);
+        client_note(site->seats[i].client, PICTURE_PLACE, true);
 }
 
 static bool has_same_names(const Listing *a, const Listing *b) {

@@ -10,7 +10,11 @@ export const LAPTOP = { viewport: { width: 1366, height: 720 } };
 
 export function startBrowser() {
   const found = execFileSync('sh', ['-c', 'command -v "${CHROMIUM:-chromium}"'], { encoding: 'utf8' });
-  return chromium.launch({ executablePath: found.trim(), args: ['--disable-gpu', '--disable-quic'], timeout: HANG_MS });
+  return chromium.launch({
+    executablePath: found.trim(),
+    args: ['--disable-gpu', '--disable-quic', '--process-per-site'],
+    timeout: HANG_MS,
+  });
 }
 
 /** A page that has drawn its picture. `troubles` gathers what its scripts throw, and what its policy blocks. */

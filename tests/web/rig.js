@@ -17,7 +17,7 @@ import WebSocket from 'ws';
 export { sleep };
 
 /** Only so that a hang ends; no test expects anything to take this long. */
-export const HANG_MS = 120000;
+export const HANG_MS = Number(process.env.DVND_TEST_HANG_MS ?? 120000);
 
 export const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'dvnd-web-'));
 export const rooms = path.join(scratch, 'rooms');
@@ -52,14 +52,27 @@ export async function run(program, ...args) {
 
 export const runDvnd = (...args) => run(dvnd, ...args);
 
+const children = [];
+
+/** Stops whatever still runs, the newest first. Every file's last test calls it, so that a failure cannot hang. */
+export async function stopAll() {
+  for (const child of children.reverse()) await child.stop();
+}
+
 export class Child {
   constructor(program, ...args) {
     this.log = '';
-    // jackd must outlive its clients' sockets, to take its name out of JACK's small registry.
+    // jackd must outlive its clients' sockets, and get no second signal, to take its name out of JACK's registry.
     const command = ['--pdeathsig', 'TERM', 'sh', '-c', 'trap "" PIPE; exec "$@"', 'sh', program, ...args];
-    this.process = spawn('setpriv', command, { cwd: scratch, env: environment, stdio: ['ignore', 'pipe', 'pipe'] });
+    this.process = spawn('setpriv', command, {
+      cwd: scratch,
+      env: environment,
+      detached: true,
+      stdio: ['ignore', 'pipe', 'pipe'],
+    });
     for (const stream of [this.process.stdout, this.process.stderr]) stream.on('data', (text) => (this.log += text));
     this.ended = once(this.process, 'close');
+    children.push(this);
   }
 
   logs(part) {
@@ -67,15 +80,16 @@ export class Child {
     return until(check, () => `"${part}" in ${this.log}`);
   }
 
-  async stop(signal = 'SIGTERM') {
-    this.process.kill(signal);
+  async stop() {
+    this.process.kill('SIGTERM');
+    this.process.kill('SIGCONT');
     return (await this.ended)[0];
   }
 }
 
 export async function startJack() {
   const jack = new Child('jackd', '-n', serverName, ...'--no-realtime -S -t 4000 -d dummy -r 48000 -p 512'.split(' '));
-  await run(hear, serverName);
+  await run(hear, serverName).catch(() => assert.fail(`jackd does not start: ${jack.log}`));
   return jack;
 }
 
@@ -176,15 +190,20 @@ export class Box extends Child {
   }
 
   /** Asserts that an impulse through JACK comes out as `dvnd render` has it, within -70 dB. */
-  async plays(settings = {}) {
+  async sounds(settings = {}) {
     const wanted = await render(settings);
-    await this.has('/dvnd/status', 'ready');
     // A try fails while an earlier sound rings, or a patch is still on its way.
     let miss = 0;
     for (let tries = 0; tries < 6 && miss > -70; tries++)
       miss = Number(await run(hear, serverName, this.settings.name, wanted));
     assert.ok(miss <= -70, `the sound is ${miss} dB from ${JSON.stringify(settings)}`);
     return miss;
+  }
+
+  /** The same, once no room is being fitted. */
+  async plays(settings) {
+    await this.has('/dvnd/status', 'ready');
+    return this.sounds(settings);
   }
 
   megabytes() {
