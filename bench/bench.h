@@ -31,6 +31,11 @@ void bench_processes(const Cases *cases);
 void bench_latency(const Cases *cases);
 void bench_fit(const Cases *cases);
 void bench_overload(const Cases *cases);
+void bench_web(const Cases *cases);
+
+/// The ms from a packet to its sound in the rig's daemon, which must be playing noise with `early` off. The move before
+/// it comes `wait_s` earlier.
+double latency_of_one_move(Random *random, double wait_s);
 
 /// The settings of a case, and then `more`.
 Settings case_settings(const Case *subject, const char *more);

@@ -12,7 +12,7 @@
 enum { TRIES = 60 };
 
 /// With the early part off and the tail all but off, the first sample above that is early in the fade.
-static double time_one_move(Random *random, double wait_s) {
+double latency_of_one_move(Random *random, double wait_s) {
     say(&rig.controller, "/dvnd/late", "f", -89.0);
     probe_wait(rig.probe, wait_s);
     clock_sleep(0.004 * random_unit(random));
@@ -35,7 +35,7 @@ static void time_moves(const char *name, double wait_s, bool while_fitting) {
             say(&rig.controller, "/dvnd/load", "s", "long.wav");
             say(&rig.controller, "/dvnd/room/seed", "i", (int)i + 2);
         }
-        times_ms[i] = time_one_move(&random, wait_s);
+        times_ms[i] = latency_of_one_move(&random, wait_s);
     }
     assert_string_equal(ask(&rig.controller, "/dvnd/status").text, while_fitting ? "fitting" : "ready");
     const double median = percentile(times_ms, TRIES, 0.5);

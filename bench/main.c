@@ -12,7 +12,8 @@ static const struct {
     const char *name;
     void (*run)(const Cases *);
 } parts[] = {{"taps", bench_taps},       {"engines", bench_engines}, {"processes", bench_processes},
-             {"latency", bench_latency}, {"fit", bench_fit},         {"overload", bench_overload}};
+             {"latency", bench_latency}, {"fit", bench_fit},         {"overload", bench_overload},
+             {"web", bench_web}};
 
 Settings case_settings(const Case *subject, const char *more) {
     return settings_with(text_of("dry=off; gate_time=300; gate=%d; measured=off; %s", subject->is_gated, more));
