@@ -48,7 +48,7 @@ TEST(a_model_of_format_2_plays_as_it_did_when_it_was_written) {
     assert_contains(model->misfit, "separate resonances");
     assert_int_equal(model->recorded_count, 2);
     assert_near((double)model->recorded_frames / model->rate, 0.4, 0.01);
-    assert_between(model->tails[0].edge_hz, 1000, 3000);
+    assert_near(model->tails[0].edge_hz, 500, 1e-6);
     model_release(model);
 }
 

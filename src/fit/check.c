@@ -26,6 +26,9 @@ static const double MOST_DRIFT_DB = 5, MOST_BURST_DB = 8, EDGE_SHARE = 0.6;
 /// Faults that lie this far below the room's loudest are not heard: a tone, and the others.
 static const double TONE_RANGE_DB = 35, RANGE_DB = 40;
 
+/// Nor is what lies this far below the next octave.
+static const double MASKING_DB = 22;
+
 /// The worst of one kind of fault.
 typedef struct {
     double size, hz, time_s;
@@ -105,11 +108,26 @@ static void compare_octave(float *wanted, float *got, size_t frames, double hz, 
     }
 }
 
+/// Adds to both grids what each of the recording's octaves hides of its neighbours.
+static void add_masking(PowerGrid *wanted, PowerGrid *got) {
+    const PowerGrid maskers = grid_clone(wanted);
+    const float share = (float)db_to_power(-MASKING_DB);
+    for (size_t octave = 0; octave < maskers.bands; octave++)
+        for (size_t t = 0; t < maskers.frames; t++) {
+            const float below = octave > 0 ? grid_row(&maskers, octave - 1)[t] : 0;
+            const float above = octave + 1 < maskers.bands ? grid_row(&maskers, octave + 1)[t] : 0;
+            grid_row(wanted, octave)[t] += share * (below + above);
+            grid_row(got, octave)[t] += share * (below + above);
+        }
+    free(maskers.cells);
+}
+
 static void compare_levels(const Pair *pair, size_t bands, double room_energy, Findings *findings) {
     Unevenness echoes[SUBJECTS] = {{0}};
-    const PowerGrid wanted = measure_octaves(pair, OF_TARGET, bands, &echoes[OF_TARGET]),
-                    got = measure_octaves(pair, OF_MODEL, bands, &echoes[OF_MODEL]);
+    PowerGrid wanted = measure_octaves(pair, OF_TARGET, bands, &echoes[OF_TARGET]),
+              got = measure_octaves(pair, OF_MODEL, bands, &echoes[OF_MODEL]);
     findings->echo = unevenness_of(echoes[OF_TARGET]) - unevenness_of(echoes[OF_MODEL]);
+    add_masking(&wanted, &got);
     // As if the room's energy came within a second, shared among its octaves.
     const double unheard = room_energy * FRAME_S / (double)wanted.bands * db_to_power(-RANGE_DB);
     for (size_t octave = 0; octave < wanted.bands; octave++)

@@ -9,8 +9,8 @@ enum { ROUNDS = 5 };
 /// Bands further than this below the loudest are only kept down, not followed.
 static const double RANGE_DB = 85;
 
-/// An edge lies this far below the loudest band, and an octave above it all is this much lower still.
-static const double EDGE_DB = 15, STEEP_DB = 36;
+/// From an edge the level falls by this much within an octave, and is then this far below the loudest band for good.
+static const double STEEP_DB = 36, EMPTY_DB = 50;
 
 /// Slices start one band below the lowest band's centre.
 static double slice_hz(double slice) {
@@ -57,7 +57,7 @@ double colour_edge_hz(const Colour *colour, double top_hz, double rate) {
     for (size_t b = bands - 1; b > 0; b--)
         above_db[b - 1] = fmax(above_db[b - 1], above_db[b]);
     for (size_t b = (size_t)ceil(band_at(LOWEST_EDGE_HZ)); b + 3 < bands; b++)
-        if (above_db[b + 1] < above_db[0] - EDGE_DB && above_db[b + 3] < above_db[b] - STEEP_DB &&
+        if (above_db[b + 3] < above_db[0] - EMPTY_DB && above_db[b + 3] < above_db[b] - STEEP_DB &&
             above_db[b + 1] < above_db[b] - STEEP_DB / 4)
             return band_hz(b);
     return 0;
