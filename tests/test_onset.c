@@ -66,11 +66,14 @@ TEST(a_swell_starts_where_it_leaves_the_noise) {
 
 TEST(a_reversed_room_keeps_its_tail_and_its_last_click) {
     const Sound room = plain_room(0), reversed = sound_new(RATE, 0.5, 1);
+    room.channels[0][0] = 4;
+    room.channels[0][200] = 1; // from the floor
     for (size_t n = 0; n < room.frames; n++)
         reversed.channels[0][n] = room.channels[0][room.frames - 1 - n];
     const Played played = play(&reversed, "");
-    assert_between(loudest_s(&played.sound), 0.4, 0.51);
-    assert_near(level_db(&played.sound, 0, HUGE_VAL), 0, 3);
+    const double click_s = loudest_s(&played.sound);
+    assert_between(click_s, 0.33, 0.51);
+    assert_near(level_db(&played.sound, 0, click_s - 0.05) - total_db(&played.sound), -19.5, 2);
 }
 
 TEST(each_of_two_spaced_microphones_loses_its_direct_sound) {
@@ -169,6 +172,17 @@ TEST(a_ghost_is_left_out_and_start_brings_it_back) {
     }
 }
 
+TEST(a_rising_row_of_faint_ghosts_is_no_swell) {
+    const Sound room = sound_new(RATE, 1, 1), file = sound_new(RATE, 1.6, 1);
+    room.channels[0][0] = 1;
+    layer_add(&room, (Layer){.level = 0.02, .fall_s = 2, .from_s = 0.005});
+    for (size_t i = 0; i < 4; i++)
+        sound_add(&file, 0, &room, (double[]){0, 0.15, 0.35, 0.6}[i], 1, (double[]){0.02, 0.04, 0.08, 1}[i]);
+    const Played played = play(&file, "");
+    assert_below(loudest_s(&played.sound), 0.1);
+    assert_below(excess_db(&played.sound), 9);
+}
+
 TEST(what_may_be_a_ghost_is_kept_with_advice_that_works) {
     const Sound files[] = {haunted(0, 0.3, 0.4), haunted(1, 0.05, 0.15)};
     for (size_t i = 0; i < COUNT(files); i++) {
@@ -226,6 +240,7 @@ int main(void) {
         cmocka_unit_test(a_file_of_64_samples_sounds),
         cmocka_unit_test(a_close_microphone_in_a_room_is_no_cabinet),
         cmocka_unit_test(a_ghost_is_left_out_and_start_brings_it_back),
+        cmocka_unit_test(a_rising_row_of_faint_ghosts_is_no_swell),
         cmocka_unit_test(what_may_be_a_ghost_is_kept_with_advice_that_works),
         cmocka_unit_test(a_units_dry_click_and_predelay_are_no_ghost),
         cmocka_unit_test(start_keeps_the_silence_after_it_and_cannot_pass_the_end),

@@ -89,7 +89,7 @@ static size_t last_rise_above(const float *levels, size_t end, double level) {
 
 /// Follows the sound back from `loud`, until it is 60 dB down or sinks into steady noise.
 static size_t foot_of(const Channels *sound, size_t loud) {
-    const double step_s = 0.005, smoothing = 5;
+    const double step_s = 0.005, smoothing = 5, below_shoulder_db = 40;
     const size_t step = frames_of(sound, step_s), count = pieces(sound->frames, step), end = loud / step;
     float *levels = NEW(float, count), top = 0, lowest = HUGE_VALF;
     for (size_t i = 0; i < count; i++)
@@ -97,7 +97,10 @@ static size_t foot_of(const Channels *sound, size_t loud) {
     smooth(levels, count, smoothing);
     for (size_t i = 0; i < count; i++)
         top = fmaxf(top, levels[i]);
-    const size_t first = last_rise_above(levels, end, square(FAINT) * (double)top);
+    // The top may be a click that stands far above the swell.
+    const double shoulder = levels[end - smaller(end, (size_t)smoothing)];
+    const size_t first = last_rise_above(
+        levels, end, fmin(square(FAINT) * (double)top, db_to_power(-below_shoulder_db) * shoulder) + NO_POWER);
     for (size_t i = first; i < end; i++)
         lowest = fminf(lowest, levels[i]);
     // A swell takes as long for its first 6 dB as for its next, and noise far longer.
@@ -107,17 +110,21 @@ static size_t foot_of(const Channels *sound, size_t loud) {
     return step * (clear - first > 2 * (clearer - clear) ? clear : first);
 }
 
-/// Where the swell that leads to `loud` starts; `loud` itself if there is none.
+/// Where the swell that leads to `loud` starts; `loud` itself if there is none. Pre-ringing and a sweep's row of ghosts
+/// rise too, but end in a jump. So does a reversed room, but that is long, and no far louder tail follows it.
 static size_t swell_start(const Channels *sound, size_t loud) {
-    const double shortest_s = 0.03, guard_s = 0.003, most_jump_db = 10, least_rise_db = 5;
+    const double guard_s = 0.003, least_rise_db = 3, most_jump_db = 10, short_s = 0.03, long_s = 0.1, faint_db = 30;
     const size_t edge = before(sound, loud, guard_s), after = loud + frames_of(sound, guard_s);
-    if (energy_between(sound, before(sound, edge, REACH_S), edge) * db_to_power(most_jump_db) <=
-        energy_between(sound, after, after + frames_of(sound, REACH_S)))
-        return loud;
     const size_t foot = foot_of(sound, loud), middle = (foot + edge) / 2;
-    const bool rises =
-        energy_between(sound, middle, edge) > db_to_power(least_rise_db) * energy_between(sound, foot, middle);
-    return rises && foot + frames_of(sound, shortest_s) < loud ? foot : loud;
+    const double first_half = energy_between(sound, foot, middle), second_half = energy_between(sound, middle, edge);
+    if (foot + frames_of(sound, short_s) >= loud || second_half <= db_to_power(least_rise_db) * first_half)
+        return loud;
+    const bool jumps = energy_between(sound, after, after + frames_of(sound, REACH_S)) >
+                       db_to_power(most_jump_db) * energy_between(sound, before(sound, edge, REACH_S), edge);
+    const double tail = energy_between(sound, loud + frames_of(sound, long_s), sound->frames);
+    const bool is_weighty = foot + frames_of(sound, long_s) < loud && tail < db_to_power(most_jump_db) * second_half &&
+                            second_half > db_to_power(-faint_db) * energy_between(sound, loud, sound->frames);
+    return !jumps || is_weighty ? foot : loud;
 }
 
 /// Looks for a leap out of a lull, to `level` or more, and far above all that came before. A lone click there is more
