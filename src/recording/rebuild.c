@@ -111,9 +111,8 @@ static void rebuild_spectra(Rebuilder *rebuilder, double frame) {
     }
 }
 
-void rebuild_channels(Response *clean, const Response *source, const Analysis *analysis, size_t first) {
-    const size_t size = fft_good_size(to_frames(WINDOW_S, source->rate)), half = size / 2, hop = size / 4;
-    const size_t split = analysis->split;
+static Rebuilder rebuilder_new(const Response *source, const Analysis *analysis, size_t first) {
+    const size_t size = fft_good_size(to_frames(WINDOW_S, source->rate)), half = size / 2;
     const double bin_hz = source->rate / (double)size;
     Rebuilder rebuilder = {.analysis = analysis,
                            .count = smaller(response_channel_count(source) - first, CHANNELS),
@@ -128,8 +127,15 @@ void rebuild_channels(Response *clean, const Response *source, const Analysis *a
         rebuilder.bins[c] = NEW(float complex, half + 1);
         for (size_t b = 0; b < analysis->smoothed.bands; b++)
             rebuilder.shares[c][b] = share_before_knee(analysis, first + c, b);
-        memset(clean->channels[first + c] + split, 0, (clean->frames - split) * sizeof(float));
     }
+    return rebuilder;
+}
+
+void rebuild_channels(Response *clean, const Response *source, const Analysis *analysis, size_t first) {
+    Rebuilder rebuilder = rebuilder_new(source, analysis, first);
+    const size_t size = rebuilder.size, half = size / 2, hop = size / 4, split = analysis->split;
+    for (size_t c = 0; c < rebuilder.count; c++)
+        memset(clean->channels[first + c] + split, 0, (clean->frames - split) * sizeof(float));
     float *piece = NEW(float, size), *window = NEW(float, size);
     for (size_t n = 0; n < size; n++)
         window[n] = (float)square(sin(M_PI * (double)n / (double)size));

@@ -18,8 +18,10 @@ void layer_add(const Sound *sound, Layer layer) {
         cascade_add_butterworth4(&band, SHAPE_LOW_PASS, layer.high_hz / sound->rate);
     cascade_filter(&band, samples, end - first);
     const double step = layer.fall_s != 0 ? db_to_gain(-60 / (layer.fall_s * sound->rate)) : 1;
-    for (size_t n = first; n < end; n++, layer.level *= step)
+    for (size_t n = first; n < end; n++) {
         sound->channels[layer.channel][n] += (float)layer.level * samples[n - first];
+        layer.level *= step;
+    }
     free(samples);
 }
 
