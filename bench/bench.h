@@ -4,6 +4,8 @@
 
 #include "support/offline.h"
 
+#include "dsp/random.h"
+
 #include <time.h>
 
 enum { MAX_CASES = 8, PERIOD_COUNT = 4, USUAL_PERIOD = 128 };

@@ -9,6 +9,7 @@
 
 #include <poll.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 enum { NICENESS = 19, UPLOAD_PIECE_BYTES = 64 << 10, ANSWER_BYTES = 32 << 10, QUIET_MS = 100, MOVES_PER_SECOND = 25 };
 
