@@ -82,7 +82,7 @@ pull_inside() {
 two_commands() {
     new_box "$1"
     demo_inside
-    inside scripts/test
+    inside DVND_TEST_NO_SKIPS=1 scripts/test
     [[ $(readlink "$box/etc/systemd/system/avahi-daemon.service") == /dev/null ]]
     pull_inside
     demo_inside
@@ -142,7 +142,8 @@ step_armhf() {
         {libmicrohttpd-dev,libwslay-dev,libjansson-dev,libavahi-client-dev,libgnutls28-dev}:armhf
     inside autoreconf --install
     inside ./configure --quiet --host=arm-linux-gnueabihf --enable-werror CFLAGS='-O2 -marm -march=armv6+fp'
-    inside make -s -j "$(nproc)" dvnd tests/test_{kernels,engine} >/dev/null
+    inside make -s -j "$(nproc)" dvnd >/dev/null
+    inside make -s -j "$(nproc)" WARNINGS= tests/test_{kernels,engine} >/dev/null
     inside qemu-arm tests/test_kernels | tee "$box/tmp/kernels.tap"
     grep -q '^ok .* plain' "$box/tmp/kernels.tap"
     inside qemu-arm tests/test_engine

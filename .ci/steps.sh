@@ -4,7 +4,7 @@
 mapfile -t c_files < <(find src tests bench -name '*.[ch]' -o -name '*.cc' | sort)
 
 step_tests() {
-    scripts/test
+    DVND_TEST_NO_SKIPS=1 scripts/test
 }
 
 step_format() {
@@ -66,15 +66,15 @@ sanitized() {
 
 step_address_and_undefined() {
     ASAN_OPTIONS=detect_leaks=1 LSAN_OPTIONS="suppressions=$root/.ci/leaks.txt:print_suppressions=0" \
-        sanitized address address,undefined "\$(C_TESTS)" tests/under-pipewire
+        sanitized address address,undefined "\$(C_TESTS)" tests/under-pipewire tests/web/{protocol,guards,load}.test.js
 }
 
 step_thread() {
-    TSAN_OPTIONS=halt_on_error=1 sanitized thread thread tests/test_{engine,osc,presets,stage}
+    TSAN_OPTIONS=halt_on_error=1 sanitized thread thread tests/test_{engine,osc,presets,stage,midi,resume,slow_disk} tests/web/{protocol,load}.test.js
 }
 
 step_realtime() {
-    sanitized realtime realtime tests/test_{engine,forms,spillover,key,stage,server,osc,presets}
+    sanitized realtime realtime tests/test_{engine,forms,spillover,key,stage,server,osc,presets,midi}
 }
 
 step_planted_malloc() {

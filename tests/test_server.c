@@ -93,6 +93,25 @@ TEST(key_input_is_connected_to_key_in_alone_and_again_after_a_restart) {
     assert_false(jack_port_connected(jack_port_by_name(probe_client(rig.probe), text_of("%s:in_l", rig.client_name))));
 }
 
+static double peak_of_a_strike_db(void) {
+    const Sound heard = probe_recording(rig.probe, probe_strike(rig.probe, 1), 0.3);
+    return peak_db(&heard, 0, HUGE_VAL);
+}
+
+// The dummy driver's inputs are silent.
+TEST(under_jackd_the_key_is_key_in_while_that_is_connected_and_else_the_input) {
+    rig_stop_daemon(SIGINT);
+    rig_start_daemon("-s threshold=-30 -s key_input=system:capture_1");
+    rig_connect();
+    await_connection("key_in", "system:capture_1");
+    int tries = 0;
+    while (peak_of_a_strike_db() > -100)
+        require(++tries < 100, "a silent key lets the input through");
+    jack_disconnect(probe_client(rig.probe), "system:capture_1", text_of("%s:key_in", rig.client_name));
+    while (peak_of_a_strike_db() < -60)
+        require(++tries < 100, "the input does not open the gate");
+}
+
 /// As jackd's ALSA driver shows a device: under the next number, and then with its alias.
 static jack_port_t *plug_in(int number, const char *alias) {
     jack_port_t *port = jack_port_register(probe_client(rig.probe), text_of("capture_%d", number),
@@ -160,6 +179,7 @@ int main(void) {
         RIG_TEST(it_stops_cleanly_while_it_waits_for_a_server),
         RIG_TEST(key_input_is_connected_to_key_in_alone_and_again_after_a_restart),
         RIG_TEST(under_pipewire_a_rate_that_changes_under_it_rebuilds_the_room),
+        RIG_TEST(under_jackd_the_key_is_key_in_while_that_is_connected_and_else_the_input),
         RIG_TEST(under_jackd_a_midi_device_is_found_by_its_alias_whatever_its_number),
         RIG_TEST(under_jackd_it_warns_once_of_missing_priority_and_reports_xruns),
     };
