@@ -3,8 +3,9 @@
 #include "base/clock.h"
 #include "base/log.h"
 #include "dsp/units.h"
+#include "settings/taper.h"
 
-static const double LEVEL_RANGE_DB = 60, FALL_DB_PER_S = 60;
+static const double LEVEL_RANGE_DB = 60, FALL_PER_S = 1;
 
 /// Finer than any bar, and coarse enough that a steady meter need not be sent again.
 static const double METER_STEPS = 4096;
@@ -26,16 +27,20 @@ bool readings_take_warning(Readings *readings, Player *player, const Model *mode
     return true;
 }
 
+static double travel_of_level(Meter meter, float peak) {
+    const double db = fmax(power_to_db(square(peak)), OFF_DB);
+    return meter == METER_KEY ? taper_to_travel(setting_find("threshold"), fmin(db, 0)) : 1 + db / LEVEL_RANGE_DB;
+}
+
 void readings_take_meters(Readings *readings, Player *player) {
     float peaks[METER_COUNT];
     player_take_peaks(player, peaks);
-    const double now = clock_now(), fall_db = FALL_DB_PER_S * (now - readings->metered_at);
+    const double now = clock_now(), fall = FALL_PER_S * (now - readings->metered_at);
     readings->metered_at = now;
     for (Meter meter = 0; meter < METER_COUNT; meter++) {
-        const double range_db = meter == METER_KEY ? -OFF_DB : LEVEL_RANGE_DB; // the key's is that of `threshold`
-        double travel = (double)peaks[meter];
-        if (meter <= METER_KEY)
-            travel = fmax(1 + power_to_db(square(travel)) / range_db, readings->meters[meter] - fall_db / range_db);
+        const double travel = meter > METER_KEY
+                                  ? (double)peaks[meter]
+                                  : fmax(travel_of_level(meter, peaks[meter]), readings->meters[meter] - fall);
         readings->meters[meter] = round(METER_STEPS * clamp(travel, 0, 1)) / METER_STEPS;
     }
 }

@@ -82,8 +82,7 @@ const OscAddress osc_families[] = {
     {METER("out_l", METER_OUT_L, "The left output's peak level, likewise.")},
     {METER("out_r", METER_OUT_R, "The right output's peak level, likewise.")},
     {METER("key", METER_KEY,
-           "The key's peak level, from 0 for -90 dB to 1 for full scale, so that it lines up with "
-           "/dvnd/norm/threshold.")},
+           "The key's peak level, on the scale of /dvnd/norm/threshold, so that the fader can be set by eye.")},
     {METER("open", METER_OPEN, "How open the keyed gate is.")},
     {METER("load", METER_LOAD, "The share of a period that the audio thread takes.")},
     {STATE("source", ROLE_SOURCE, OSC_TEXT, "The room that is playing.")},
