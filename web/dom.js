@@ -62,6 +62,9 @@ export function showChoices(list, names, current, buttonFor) {
   });
 }
 
+/** @param {number} ms */
+export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
 /**
  * Makes a task run one at a time. Calls that come while it runs lead to one more run.
  * @param {() => Promise<void>} task

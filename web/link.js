@@ -14,7 +14,7 @@ import { decode, encode } from './osc.js';
  * @property {string} [INITIAL]
  */
 
-const RETRY_MS = 500;
+export const RETRY_MS = 500;
 const PING_MS = 1000;
 // Wi-Fi that has gone closes no socket, so a link that leaves so many pings unanswered is given up. Our ping is a
 // LISTEN, which is always answered with the value.

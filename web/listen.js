@@ -1,6 +1,6 @@
 // Plays a made snare, or the user's own file, through /response.wav in the browser.
 
-import { byId, isPressed, oneAtATime, setPressed, typed } from './dom.js';
+import { byId, isPressed, oneAtATime, setPressed, sleep, typed } from './dom.js';
 import { follow, get, numberAt } from './link.js';
 import { showError } from './status.js';
 
@@ -146,7 +146,7 @@ export function startListening() {
     oneAtATime(async () => {
       if (!monitor?.source) return;
       await monitor.refresh();
-      await new Promise((resolve) => setTimeout(resolve, REFRESH_GAP_MS));
+      await sleep(REFRESH_GAP_MS);
     }),
   );
 }

@@ -1,6 +1,7 @@
 // Builds the page from OSCQuery's tree, once the box has answered.
 
-import { get, startLink, watchLink } from './link.js';
+import { sleep } from './dom.js';
+import { get, RETRY_MS, startLink } from './link.js';
 import { startListening } from './listen.js';
 import { buildPanels } from './panels.js';
 import { startPicture } from './picture.js';
@@ -22,14 +23,18 @@ function build(tree) {
   startResponse();
 }
 
-let isBuilt = false;
+/** @returns {Promise<import('./link.js').TreeNode>} */
+async function fetchTree() {
+  for (;;) {
+    const tree = await get('/dvnd')
+      .then((response) => response.json())
+      .catch(() => undefined);
+    if (tree) return tree;
+    await sleep(RETRY_MS);
+  }
+}
 
 startTabs();
 startStatus();
-watchLink(async (online) => {
-  if (!online || isBuilt) return;
-  const tree = await (await get('/dvnd')).json();
-  if (!isBuilt) build(tree);
-  isBuilt = true;
-});
 startLink();
+fetchTree().then(build);

@@ -23,10 +23,12 @@ export function startPresets() {
     for (const list of [strip, byId('preset-list')]) showChoices(list, names, textAt('/dvnd/preset'), button);
     byId('preset-save').textContent = names.includes(newName.value.trim()) ? 'Replace' : 'Save';
   };
+  const reveal = () =>
+    strip.querySelector('[aria-current="true"]')?.scrollIntoView({ block: 'nearest', inline: 'nearest' });
   const refresh = oneAtATime(async () => {
     names = await namesFor('/dvnd/preset/load');
     show();
-    strip.querySelector('[aria-current="true"]')?.scrollIntoView({ block: 'nearest', inline: 'nearest' });
+    reveal();
   });
 
   follow('/dvnd/preset', () => {
@@ -34,6 +36,7 @@ export function startPresets() {
     refresh();
   });
   follow('/dvnd/preset/load', refresh);
+  new ResizeObserver(reveal).observe(strip);
   strip.addEventListener('wheel', (event) => strip.scrollBy(event.deltaY, 0), { passive: true });
   byId('preset-all').addEventListener('click', () => {
     send('/dvnd/preset/list');

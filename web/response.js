@@ -1,7 +1,7 @@
 // The newest picture of the response, fetched whenever the box says that the sound has changed.
 
 import { oneAtATime } from './dom.js';
-import { follow, get } from './link.js';
+import { follow, get, RETRY_MS } from './link.js';
 
 /**
  * @typedef {object} Picture see docs/web.md
@@ -13,8 +13,6 @@ import { follow, get } from './link.js';
  * @property {number} predelay_s
  * @property {number} gate_s
  */
-
-const RETRY_MS = 1000;
 
 /** @type {((picture: Picture) => void)[]} */
 const followers = [];

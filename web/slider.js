@@ -73,7 +73,7 @@ export function makeSlide(element, slider) {
   };
 
   element.addEventListener('pointerdown', (event) => {
-    if (pointer || event.button !== 0) return;
+    if (event.button !== 0) return;
     pointer = { id: event.pointerId, x: event.clientX, y: event.clientY, engaged: false };
     element.setPointerCapture(event.pointerId);
   });

@@ -43,7 +43,7 @@ export function startStatus() {
   });
   follow('/dvnd/meter/load', () => {
     const load = numberAt('/dvnd/meter/load');
-    byId('load').textContent = `load ${Math.round(100 * load)}%`;
+    byId('load').textContent = `load ${(100 * load).toFixed(load < 0.0995 ? 1 : 0)}%`;
     byId('load').classList.toggle('high', load > HIGH_LOAD);
   });
   tieMeter(byId('meter-in'), 'Input level', ['/dvnd/meter/in_l', '/dvnd/meter/in_r']);
