@@ -77,18 +77,17 @@ static void set_filter(Fit *fit, size_t q, const Curve *curve, size_t steps) {
     }
 }
 
-/// Scales each filter to lie as far above the one before it, at most, as below. Then neither's pulses stand out.
+/// Scales each filter to lie as far above the one before it as below. Then neither's pulses stand out.
 static void level_filters(Fit *fit) {
     for (size_t q = 1; q < fit->count; q++) {
-        double most = 0, least = HUGE_VAL, top_say = 0;
-        for (size_t b = 0; b < fit->target.bands; b++)
-            top_say = fmax(top_say, fit->says[q][b]);
-        for (size_t b = 0; b < fit->target.bands; b++)
-            if (fit->says[q][b] >= 0.1 * top_say) {
-                most = fmax(most, fit->responses[q][b] / fit->responses[q - 1][b]);
-                least = fmin(least, fit->responses[q][b] / fit->responses[q - 1][b]);
-            }
-        const double excess = sqrt(most * least);
+        double above = 0, below = 0;
+        for (size_t b = 0; b < fit->target.bands; b++) {
+            const double say = fit->says[q][b] * fit->says[q - 1][b];
+            const double ratio = fit->responses[q][b] / fit->responses[q - 1][b];
+            above += say * sqrt(ratio);
+            below += say / sqrt(ratio);
+        }
+        const double excess = above / below;
         fit->filters[q].gain /= sqrt(excess);
         for (size_t b = 0; b < fit->target.bands; b++)
             fit->responses[q][b] /= excess;
@@ -100,7 +99,7 @@ static void level_filters(Fit *fit) {
 static void start_dictionary(Fit *fit, const PowerGrid *grid, size_t wanted) {
     Journey journey = journey_of(grid, fit->hearing);
     const size_t needed = pieces((size_t)(journey.length_db / SMOOTH_STEP_DB) + 1, GROUP) * GROUP;
-    fit->count = smaller(wanted ? wanted : needed, MAX_REFINED_FILTERS);
+    fit->count = smaller(smaller(wanted ? wanted : needed, MAX_REFINED_FILTERS), grid->frames);
     fit->powers = grid_new(fit->count, grid->frames, grid->frame_s);
     for (size_t q = 0; q < fit->count; q++) {
         const Curve curve = journey_stop(&journey, q, fit->count);
