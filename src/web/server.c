@@ -11,7 +11,7 @@
 enum { NICENESS = 10, CONNECTION_BYTES = 64 << 10 };
 
 /// A script asks again soon, so the bridge stays open for a while after the last connection.
-static const double LINGER_S = 5;
+static const double LINGER_S = 2;
 
 /// How late a held echo, a ping or a time-out may be.
 static const double TICK_S = 0.1;

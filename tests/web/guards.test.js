@@ -141,9 +141,9 @@ test('one host cannot take all connections, and beyond all a caller is not kept 
   const first = await fill('127.0.0.2');
   await assert.rejects(box.request('/?HOST_INFO', { localAddress: '127.0.0.2' }));
   assert.equal((await box.request('/?HOST_INFO')).status, 200);
-  const second = await fill('127.0.0.3');
+  const others = [...(await fill('127.0.0.3')), ...(await fill('127.0.0.5'))];
   await assert.rejects(box.request('/?HOST_INFO'));
-  for (const socket of [...first, ...second]) socket.destroy();
+  for (const socket of [...first, ...others]) socket.destroy();
   await until(() => box.request('/?HOST_INFO').catch(() => false));
 });
 

@@ -168,7 +168,7 @@ test('the picture shows level, pre-delay, gate and colour', async () => {
 });
 
 test('after a rest without clients, the state is current', async () => {
-  await sleep(5500);
+  await sleep(2500);
   await box.say('/dvnd/duck', 7);
   await box.has('/dvnd/duck', 7);
 });

@@ -16,7 +16,7 @@ import WebSocket from 'ws';
 
 export { sleep };
 
-/** Only so that a hang ends; no test expects anything to take this long. */
+/** Only so that a hang ends; no test expects anything to take this long. A shorter one shows a failure sooner. */
 export const HANG_MS = Number(process.env.DVND_TEST_HANG_MS ?? 120000);
 
 export const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'dvnd-web-'));

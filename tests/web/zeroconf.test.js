@@ -66,7 +66,9 @@ test('once Avahi runs, the three services are announced, but not those of a quie
     await Box.start({ ...ON_STAGE, name: 'quiet', announce: 'off' }),
   ];
   await box.logs('announced by zeroconf as "vocals" on box.local');
-  assert.deepEqual(await browse(), services);
+  let found;
+  await until(async () => (found = await browse()).length >= services.length);
+  assert.deepEqual(found, services);
   for (const other of quiet) await other.end();
 });
 
