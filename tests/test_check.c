@@ -95,6 +95,13 @@ TEST(sharp_echoes_stay_sharp) {
     assert_near(level_db(&played, 0.2995, 0.3005), level_db(&played, 0.2, 0.4), 0.1);
 }
 
+TEST(so_does_one_slap_amid_reverberation) {
+    const Sound sound = room_make(ROOM);
+    sound.channels[0][9600] = 2;
+    const Sound played = played_instead(&sound, "sharp echoes");
+    assert_above(level_db(&played, 0.1995, 0.2005) - level_db(&played, 0.195, 0.205), -1);
+}
+
 /// The verdict on a good model once its gains between two times have been multiplied.
 static const char *verdict_with_gain(double from_s, double to_s, float gain) {
     Model *model = model_with("source=room.wav", 48000);
@@ -186,6 +193,7 @@ int main(void) {
         SOUND_TEST(a_rumble_below_the_lowest_band_is_played_from_its_recording),
         SOUND_TEST(a_spring_is_played_from_its_recording),
         SOUND_TEST(sharp_echoes_stay_sharp),
+        SOUND_TEST(so_does_one_slap_amid_reverberation),
         SOUND_TEST(a_model_that_loses_or_gains_a_tail_or_thumps_fails),
         SOUND_TEST(ordinary_rooms_pass_at_any_rate),
         SOUND_TEST(the_papers_methods_are_not_checked),

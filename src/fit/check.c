@@ -19,11 +19,15 @@ static const double MOST_TONE = 1.4, MOST_RINGING = 0.4, MOST_ECHO = 0.6;
 /// A plate rings a little and a courtyard echoes a little, but only a spring does both, unless a tone rules all.
 static const double SPRING_RINGING = 0.2, SPRING_ECHO = 0.15, SPRING_TONE = 2;
 
+/// One echo amid reverberation is a slap if a millisecond holds this share of the room's energy, and this many times
+/// what the model's loudest does.
+static const double SLAP_SHARE = 0.1, SLAP_BLUR = 2;
+
 /// An octave may be this far off over a long time, and this far above all that is near it for a moment. Those at the
 /// edges of hearing count for less.
 static const double MOST_DRIFT_DB = 5, MOST_BURST_DB = 8, EDGE_SHARE = 0.6;
 
-/// Faults that lie this far below the room's loudest are not heard: a tone, and the others.
+/// Faults that lie this far below the room's energy are not heard: a tone, and the others.
 static const double TONE_RANGE_DB = 35, RANGE_DB = 40;
 
 /// Nor is what lies this far below the next octave.
@@ -37,6 +41,7 @@ typedef struct {
 typedef struct {
     Fault tone, drift, burst;
     double ringing, echo;
+    bool has_slap;
 } Findings;
 
 static double gravity(const Fault *fault) {
@@ -154,7 +159,7 @@ static void give_verdict(Model *model, const Findings *found) {
         text_format(text, MISFIT_SIZE, "its echoes repeat like a spring's, and noise would blur them");
     else if (found->tone.size > MOST_TONE)
         text_format(text, MISFIT_SIZE, "it rings at %.0f Hz, and noise has no pitch", found->tone.hz);
-    else if (found->echo > MOST_ECHO)
+    else if (found->echo > MOST_ECHO || found->has_slap)
         text_format(text, MISFIT_SIZE, "it has sharp echoes, which noise would smear");
     else if (found->ringing > MOST_RINGING)
         text_format(text, MISFIT_SIZE, "it is made of separate resonances, which noise would blur");
@@ -177,6 +182,9 @@ void check_model(Model *model, double top_hz) {
     Findings findings = {0};
     compare_levels(&pair, bands_below(top_hz, pair.rate), room_energy, &findings);
     find_tones(&pair, room_energy, &findings);
+    const double sharpest = texture_sharpest(&pair, OF_TARGET);
+    findings.has_slap =
+        sharpest > SLAP_SHARE * room_energy / CHANNELS && sharpest > SLAP_BLUR * texture_sharpest(&pair, OF_MODEL);
     pair_free(&pair);
     if (late_energy < room_energy * db_to_power(-TONE_RANGE_DB))
         findings.echo = findings.ringing = 0;

@@ -17,8 +17,7 @@ static const double SEED_SHARE = 0.03, SEED_FALL = 0.15;
 
 /// Narrow bands are smoothed over this many independent values. The fit, which has none of the target's own blur,
 /// needs a little more to match it.
-static const double TARGET_CYCLES = 2;
-static const double FITTED_CYCLES = 2.4;
+static const double TARGET_CYCLES = 2, FITTED_CYCLES = 2.4;
 
 /// Probabilities change no faster than this, or than a 60th of the tail; the gain follows every frame.
 static const double COLOUR_TIME_S = 0.05;
@@ -60,9 +59,9 @@ typedef struct {
 /// A filter's mean power over a band, by three points that spread as the band does.
 static double band_response(const Cascade *filter, size_t band, double rate) {
     const double spread = 1.155, middle = band_hz(band) / rate;
-    return (cascade_power(filter, biquad_probe(middle / spread)) + 4 * cascade_power(filter, biquad_probe(middle)) +
-            cascade_power(filter, biquad_probe(middle * spread))) /
-           6;
+    const double sides =
+        cascade_power(filter, biquad_probe(middle / spread)) + cascade_power(filter, biquad_probe(middle * spread));
+    return (sides + 4 * cascade_power(filter, biquad_probe(middle))) / 6;
 }
 
 static void set_filter(Fit *fit, size_t q, const Curve *curve, size_t steps) {

@@ -74,6 +74,15 @@ Stretch *texture_in_frequency(const Pair *pair, Subject subject, size_t *count) 
     return stretches;
 }
 
+double texture_sharpest(const Pair *pair, Subject subject) {
+    const size_t length = to_frames(0.001, pair->rate);
+    double most = 0;
+    for (size_t c = 0; c < CHANNELS; c++)
+        for (size_t n = 0; n + length <= pair->frames; n += length / 2)
+            most = fmax(most, energy_of(pair->signals[subject][c] + n, length));
+    return most;
+}
+
 void texture_in_time(const Baseband *band, Unevenness *sums) {
     float *around = NEW(float, band->count);
     for (size_t j = 0; j < band->count; j++)
