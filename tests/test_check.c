@@ -102,6 +102,13 @@ TEST(so_does_one_slap_amid_reverberation) {
     assert_above(level_db(&played, 0.1995, 0.2005) - level_db(&played, 0.195, 0.205), -1);
 }
 
+TEST(a_raw_sweep_is_named_as_one) {
+    const Sound sound = sound_new(48000, 1, 1);
+    for (size_t n = 0; n < sound.frames; n++) // 50 Hz to 12.8 kHz
+        sound.channels[0][n] = (float)(0.5 * sin(2 * M_PI * 50 / (8 * M_LN2) * exp2(8 * (double)n / sound.rate)));
+    played_instead(&sound, "a sweep");
+}
+
 /// The verdict on a good model once its gains between two times have been multiplied.
 static const char *verdict_with_gain(double from_s, double to_s, float gain) {
     Model *model = model_with("source=room.wav", 48000);
@@ -194,6 +201,7 @@ int main(void) {
         SOUND_TEST(a_spring_is_played_from_its_recording),
         SOUND_TEST(sharp_echoes_stay_sharp),
         SOUND_TEST(so_does_one_slap_amid_reverberation),
+        SOUND_TEST(a_raw_sweep_is_named_as_one),
         SOUND_TEST(a_model_that_loses_or_gains_a_tail_or_thumps_fails),
         SOUND_TEST(ordinary_rooms_pass_at_any_rate),
         SOUND_TEST(the_papers_methods_are_not_checked),

@@ -16,6 +16,9 @@ static const double FRAME_S = 0.01, ECHOES_FROM_HZ = 400, ECHOES_TO_HZ = 9000;
 /// The recording's unevenness may exceed the model's by this much: where one tone rules, over a broad range, in time.
 static const double MOST_TONE = 1.4, MOST_RINGING = 0.4, MOST_ECHO = 0.6;
 
+/// Only a pure tone is steadier in time than noise.
+static const double LEAST_ECHO = -0.16;
+
 /// A plate rings a little and a courtyard echoes a little, but only a spring does both, unless a tone rules all.
 static const double SPRING_RINGING = 0.2, SPRING_ECHO = 0.15, SPRING_TONE = 2;
 
@@ -163,6 +166,8 @@ static void give_verdict(Model *model, const Findings *found) {
         text_format(text, MISFIT_SIZE, "it has sharp echoes, which noise would smear");
     else if (found->ringing > MOST_RINGING)
         text_format(text, MISFIT_SIZE, "it is made of separate resonances, which noise would blur");
+    else if (found->echo < LEAST_ECHO)
+        text_format(text, MISFIT_SIZE, "it is a gliding tone, or a sweep that has not been turned into a response");
     else if (gravity(&found->drift) > MOST_DRIFT_DB)
         text_format(text, MISFIT_SIZE, "the model is %.0f dB too %s around %.0f Hz at %.1f s", fabs(found->drift.size),
                     found->drift.size > 0 ? "loud" : "quiet", found->drift.hz, split_s + found->drift.time_s);
