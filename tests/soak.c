@@ -7,7 +7,7 @@
 
 #include <signal.h>
 
-static const double STORM_S = 8, LEVEL_STEP_S = 0.05, MOST_GROWTH_MB = 2;
+static const double STORM_S = 9, LEVEL_STEP_S = 0.05, MOST_GROWTH_MB = 2;
 
 static void make_rooms(void) {
     shell_ok("mkdir rooms");
@@ -26,9 +26,10 @@ static double play_a_storm(Random *random) {
     probe_tone(rig.probe, STORM_TONE);
     probe_wait(rig.probe, 0.5);
     const size_t start = probe_now(rig.probe);
-    for (size_t i = 0; i < COUNT(loads); i++) {
+    for (size_t i = 0; i < COUNT(loads); i += 2) {
         say(&rig.controller, "/dvnd/load", "s", loads[i]);
-        storm_blow(random, STORM_S / COUNT(loads));
+        say(&rig.controller, "/dvnd/load", "s", loads[i + 1]);
+        storm_blow(random, 2 * STORM_S / COUNT(loads));
     }
     const Sound heard = probe_recording(rig.probe, start, STORM_S);
     probe_tone(rig.probe, 0);
@@ -42,8 +43,14 @@ static double play_a_storm(Random *random) {
 static double settled_megabytes(void) {
     say(&rig.controller, "/dvnd/preset/load", "s", "long-hall");
     await_ready(&rig.controller);
-    probe_wait(rig.probe, 0.3);
-    return process_megabytes(rig.daemon, "RssAnon");
+    say(&rig.controller, "/dvnd/panic", ""); // old sounds hold memory while they ring
+    double least = HUGE_VAL;
+    for (int rested = 0; rested < 8; probe_wait(rig.probe, 0.1)) {
+        const bool is_rendered = strcmp(ask(&rig.controller, "/dvnd/playing").text, "rendered") == 0;
+        rested = is_rendered ? rested + 1 : 0;
+        least = is_rendered ? fmin(least, process_megabytes(rig.daemon, "RssAnon")) : HUGE_VAL;
+    }
+    return least;
 }
 
 int main(int argc, char **argv) {

@@ -189,6 +189,12 @@ TEST(playing_ducks_the_reverb_by_the_set_depth_until_it_is_released) {
     assert_near(level_db(&ducked, 0.65, 1) - level_db(&plain, 0.65, 1), 0, 0.1);
 }
 
+/// DVND_TEST_SEED tries another run.
+static Random seeded(uint64_t usual) {
+    const char *given = getenv("DVND_TEST_SEED");
+    return (Random){.seed = given ? strtoull(given, NULL, 10) : usual};
+}
+
 /// A tone, under fifty random changes a second.
 static double storm_click_db(bool with_fades) {
     Model *models[8] = {NULL};
@@ -200,7 +206,7 @@ static double storm_click_db(bool with_fades) {
     Engine *engine = engine_with("");
     for (size_t n = 0; !with_fades && n < engine->fade.quanta * QUANTUM; n++)
         engine->fade.curve[n] = 1;
-    Random random = {.seed = 11};
+    Random random = seeded(11);
     const Model *model = room;
     for (size_t start = 0; start < in.frames; start += 960) {
         const Setting *setting = NULL;
@@ -208,6 +214,7 @@ static double storm_click_db(bool with_fades) {
             setting = &setting_table[random_bits(&random) % setting_count];
         while (!setting_is_fader(setting));
         setting_set(setting, &settings, taper_to_value(setting, 0.9 * random_unit(&random)));
+        settings.reverb.freeze &= random_unit(&random) < 0.8; // or it would hide all else for half of the time
         model = random_unit(&random) < 0.1 ? models[random_bits(&random) % larger(model_count, 1)] : model;
         if (random_unit(&random) < 0.02)
             engine_panic(engine);
@@ -268,10 +275,8 @@ TEST(after_swaps_from_another_thread_the_last_one_plays) {
     assert_below(difference_db(&out, &wanted, HUGE_VAL), -100);
 }
 
-/// DVND_TEST_SEED replays another run.
 TEST(any_valid_settings_give_finite_output_no_louder_than_their_levels_say) {
-    const char *given = getenv("DVND_TEST_SEED");
-    Random random = {.seed = given ? strtoull(given, NULL, 10) : 5};
+    Random random = seeded(5);
     for (int round = 0; round < 40; round++) {
         Settings settings = settings_with(text_of("source=builtin:%s", builtin_name(random_bits(&random) % 5)));
         for (const Setting *setting = setting_table; setting < setting_table + setting_count; setting++)

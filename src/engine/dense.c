@@ -137,6 +137,7 @@ static void add_level(DenseState *state, const Level *level, LevelState *own) {
         const Bins *restrict bins = own->playing + ((c + 1) * level->block - (own->due - now)) / BIN_GROUP;
         float *restrict block = state->block[c];
         for (size_t group = 0; group < CHUNK_GROUPS; group++)
+#pragma GCC unroll 16
             for (size_t n = 0; n < BIN_GROUP; n++)
                 block[group * BIN_GROUP + n] += bins[group].im[n];
     }

@@ -41,7 +41,8 @@ static void silence_faults(Engine *engine, float *samples, Span span) {
 }
 
 /// Copies a port's frames to the span, without faults. Returns their peak.
-static inline float take(Engine *engine, const float *port, float samples[QUANTUM], Span span) {
+static inline __attribute__((always_inline)) float take(Engine *engine, const float *port, float samples[QUANTUM],
+                                                        Span span) {
     if (span.end - span.start < QUANTUM)
         memset(samples, 0, QUANTUM * sizeof *samples);
     memcpy(samples + span.start, port, (span.end - span.start) * sizeof *samples);
@@ -52,7 +53,8 @@ static inline float take(Engine *engine, const float *port, float samples[QUANTU
     return peak_of(samples, span);
 }
 
-static inline void give(Engine *engine, size_t meter, float samples[QUANTUM], Span span, float *port) {
+static inline __attribute__((always_inline)) void give(Engine *engine, size_t meter, float samples[QUANTUM], Span span,
+                                                       float *port) {
     const float peak = peak_of(samples, span);
     for (size_t n = span.start; peak > OUTPUT_LIMIT && n < span.end; n++)
         samples[n] = isnan(samples[n]) ? 0 : fmaxf(-OUTPUT_LIMIT, fminf(samples[n], OUTPUT_LIMIT));
@@ -115,8 +117,9 @@ static void play(Engine *engine, Stereo *sound, float peak, const float *key_por
     stereo_add(sound, &wet, 1);
 }
 
-static inline void play_span(Engine *engine, const float *const in[CHANNELS], const float *key,
-                             float *const out[CHANNELS], size_t done, Span span) {
+static inline __attribute__((always_inline)) void play_span(Engine *engine, const float *const in[CHANNELS],
+                                                            const float *key, float *const out[CHANNELS], size_t done,
+                                                            Span span) {
     Stereo sound;
     float peak = 0;
     for (size_t c = 0; c < CHANNELS; c++) {
@@ -146,7 +149,10 @@ REALTIME void engine_process_keyed(Engine *engine, const float *const in[CHANNEL
         const Span span = {engine->filled, smaller(engine->filled + frames - done, QUANTUM)};
         if (span.start == 0)
             begin_quantum(engine);
-        play_span(engine, in, key, out, done, span);
+        if (span.end - span.start == QUANTUM) // the same, for the compiler to make the most of
+            play_span(engine, in, key, out, done, (Span){0, QUANTUM});
+        else
+            play_span(engine, in, key, out, done, span);
         done += span.end - span.start;
         engine->filled = span.end % QUANTUM;
         for (size_t i = 0; engine->filled == 0 && i < engine->layer_count; i++)

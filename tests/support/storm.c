@@ -4,6 +4,9 @@
 
 #include "settings/settings.h"
 
+/// In fiftieths of a second: every so often the hand stops for long enough that the sound is rendered.
+enum { STORM_CYCLE = 150, LULL = 45 };
+
 static void throw_control(Random *random) {
     const double choice = random_unit(random);
     const Setting *setting = NULL;
@@ -13,10 +16,14 @@ static void throw_control(Random *random) {
     const double lowest = strcmp(setting->key, "dry") == 0 ? 0.5 : 0;
     if (choice < 0.04)
         say(&rig.controller, "/dvnd/load", "i", (int)(random_bits(random) % 6));
-    else if (choice < 0.08)
+    else if (choice < 0.06)
         say(&rig.controller, "/dvnd/preset/load", "i", (int)(random_bits(random) % 8));
+    else if (choice < 0.08)
+        say(&rig.controller, "/dvnd/preset/load", "i", (int)(100 + random_bits(random) % 6));
     else if (choice < 0.09)
         say(&rig.controller, "/dvnd/panic", "");
+    else if (choice < 0.11)
+        say(&rig.controller, "/dvnd/room/measured", "s", random_unit(random) < 0.5 ? "on" : "off");
     else
         say(&rig.controller, text_of("/dvnd/norm/%s", setting->key), "f", lowest + (1 - lowest) * random_unit(random));
 }
@@ -25,7 +32,8 @@ void storm_blow(Random *random, double seconds) {
     const size_t start = probe_now(rig.probe);
     for (size_t thrown = 0; (double)thrown < 50 * seconds; probe_wait(rig.probe, 0.005))
         for (; (double)thrown < 50 * (double)(probe_now(rig.probe) - start) / rig.rate; thrown++)
-            throw_control(random);
+            if (thrown % STORM_CYCLE < STORM_CYCLE - LULL)
+                throw_control(random);
 }
 
 const char *storm_end(void) {
