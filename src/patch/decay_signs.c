@@ -162,9 +162,9 @@ static double octave_flip(Octave *octave, const Pulse *pulse, bool for_good) {
 }
 
 static void flip_what_helps(Octave *octaves, size_t count, PulseList *list) {
-    const size_t scatter = list->count % SCATTER ? SCATTER : 1;
-    for (size_t visit = 0, m = 0; visit < PASSES * list->count; visit++, m = (m + scatter) % list->count) {
-        Pulse *pulse = &list->pulses[m];
+    const size_t pulses = list->count, scatter = pulses % SCATTER ? SCATTER : 1;
+    for (size_t visit = 0; pulses > 0 && visit < PASSES * pulses; visit++) {
+        Pulse *pulse = &list->pulses[visit * scatter % pulses];
         double cost = 0;
         for (size_t o = 0; o < count; o++)
             cost += octave_flip(&octaves[o], pulse, false);
