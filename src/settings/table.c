@@ -74,13 +74,15 @@ const Setting setting_table[] = {
           "A sound file, a .dvn model, or builtin:hall, builtin:room, builtin:chamber, builtin:plate or "
           "builtin:dark-velvet.")},
     {ROOM("source_right", TYPE_PATH, source_right, "",
-          "The second file of a pair: two mono files are stereo, and two stereo files true stereo.")},
+          "The second file of a pair, at the same rate: two mono files are stereo, and two stereo files true stereo.")},
     {ROOM("measured", TYPE_CHOICE, measured, "auto",
           "on plays the recording itself while no control needs the model; auto does so where a refined model fails "
           "its check; off never does. It needs no refit."),
      .choices = auto_on_off},
-    {ROOM("start", TYPE_NUMBER, start_ms, "auto", "How far into the file the response begins."), RANGE(0, 300000, "ms"),
-     .words = {{"auto", START_AUTO}}},
+    {ROOM("start", TYPE_NUMBER, start_ms, "auto",
+          "How far into the file the response begins. auto finds that, and leaves out a sweep's ghost; silence after a "
+          "given time is heard as delay."),
+     RANGE(0, 300000, "ms"), .words = {{"auto", START_AUTO}}},
     {ROOM("method", TYPE_CHOICE, method, "refined",
           "How a sound file is fitted: by our own method, by the paper's, or as filtered velvet noise."),
      .choices = methods},
@@ -108,18 +110,22 @@ const Setting setting_table[] = {
     {ROOM("seed", TYPE_WHOLE, seed, "1", "Picks the pulses. The same file, settings and seed give the same sound."),
      RANGE(0, 2147483647, NULL)},
     {ROOM("denoise", TYPE_SWITCH, denoise, "on",
-          "Carry each band's decay on below the recording's noise floor, and then end."),
+          "Take out the recording's noise floor and a sweep's late distortion, carry each band's decay on, and then "
+          "end."),
      .max = 1},
     {ROOM("layout", TYPE_CHOICE, layout, "auto",
           "What a sound file's channels are. stereo is one source heard by two microphones; parallel keeps the two "
-          "sides apart; true-stereo is LL, LR, RL, RR; b-format is W, X, Y, Z; ambix is W, Y, Z, X."),
+          "sides apart; true-stereo is LL, LR, RL, RR; b-format is W, X, Y, Z; ambix is W, Y, Z, X. For a surround "
+          "file, stereo takes the front pair. Inputs in opposite phase cancel, but for parallel and true-stereo."),
      .choices = layouts},
 
     {FADER("dry", dry_db, "0", "The level of the input in the output; -90 is off, as on an effect send."), LEVEL,
      .in_mix = true},
     {FADER("wet", wet_db, "-12", "The level of the reverb. At 0 any room is as loud as its input."), LEVEL,
      .in_mix = true},
-    {FADER("direct", direct_db, "-90", "The level of the file's own direct sound, which would comb with dry."), LEVEL},
+    {FADER("direct", direct_db, "-90",
+           "The level of the file's own direct sound, which would comb with dry. A cabinet or a swell has none."),
+     LEVEL},
     {FADER("early", early_db, "0", "The level of the reflections before the split."), LEVEL},
     {FADER("late", late_db, "0", "The level of the tail."), LEVEL},
     {FADER("predelay", predelay_ms, "0", "Delays the whole reverb."), RANGE(0, 500, "ms"), .taper = TAPER_SQUARE},
@@ -166,9 +172,10 @@ const Setting setting_table[] = {
            "The reverberation time (T20, the mean of 500 Hz and 1 kHz), in place of stretch. room, or 0, "
            "leaves it to the room."),
      RANGE(0.1, 30, "s"), .taper = TAPER_DECAY, .words = {{"room", 0}}},
-    {FADER("decay_low", decay_low, "1", "Multiplies the reverberation time below decay_low_hz."), RANGE(0.25, 4, NULL),
-     .taper = TAPER_LOG},
-    {FADER("decay_high", decay_high, "1", "Multiplies the reverberation time above decay_high_hz."),
+    {FADER("decay_low", decay_low, "1",
+           "Multiplies the reverberation time below decay_low_hz, and keeps the level at the start."),
+     RANGE(0.25, 4, NULL), .taper = TAPER_LOG},
+    {FADER("decay_high", decay_high, "1", "Multiplies the reverberation time above decay_high_hz, likewise."),
      RANGE(0.25, 4, NULL), .taper = TAPER_LOG},
     {FADER("decay_low_hz", decay_low_hz, "250", "The crossover of decay_low."), RANGE(62.5, 1000, "Hz"),
      .taper = TAPER_LOG},
