@@ -27,11 +27,15 @@ function tieList() {
     showChoices(byId('room-list'), found, textAt('/dvnd/source'), roomButton);
   };
   const refresh = oneAtATime(async () => {
+    if (byId('rooms').hidden) return;
     names = await namesFor('/dvnd/load');
     show();
   });
   filter.addEventListener('input', show);
-  byId('tab-rooms').addEventListener('click', () => send('/dvnd/room/list'));
+  byId('tab-rooms').addEventListener('click', () => {
+    send('/dvnd/room/list');
+    refresh();
+  });
   follow('/dvnd/load', refresh);
   follow('/dvnd/source', () => {
     show();

@@ -4,6 +4,9 @@
 
 #include <string.h>
 
+/// A longer list is given only to who asks for its own node, so that the tree stays small.
+enum { MAX_NAMES_IN_BRANCH = 100 };
+
 static const char *const ATTRIBUTES[] = {"FULL_PATH", "CONTENTS", "TYPE", "ACCESS",   "DESCRIPTION",
                                          "VALUE",     "RANGE",    "UNIT", "CLIPMODE", "INITIAL"};
 
@@ -27,13 +30,13 @@ static void add_limits(json_t *node, const OscAddress *address) {
         set_for_argument(node, "CLIPMODE", json_string("both"));
 }
 
-static void add_range(json_t *node, const OscAddress *address, const Lists *lists) {
+static void add_range(json_t *node, const OscAddress *address, const Listing *listing) {
     json_t *names = json_array();
     if (address->role == ROLE_VALUE && address->setting->choices)
         for (const char *const *choice = address->setting->choices; *choice; choice++)
             json_array_append_new(names, json_string(*choice));
-    for (size_t i = 0; address->role == ROLE_LOAD && lists && i < lists->shelves[address->index].count; i++)
-        json_array_append_new(names, json_of_text(lists->shelves[address->index].entries[i].name));
+    for (size_t i = 0; listing && i < listing->count; i++)
+        json_array_append_new(names, json_of_text(listing->entries[i].name));
     if (json_array_size(names) > 0)
         set_for_argument(node, "RANGE", json_pack("{sO}", "VALS", names));
     else if (address->min < address->max)
@@ -68,15 +71,17 @@ static void add_value(void *context, const OscMessage *message) {
     }
 }
 
-static void describe(json_t *node, const OscAddress *address, const Mirror *mirror) {
+static void describe(json_t *node, const OscAddress *address, const Mirror *mirror, bool is_asked_for) {
     static const char *const types[] = {
         [OSC_BUTTON] = "I", [OSC_FLOAT] = "f",       [OSC_INTEGER] = "i", [OSC_TEXT] = "s",
         [OSC_NAME] = "s",   [OSC_BREAKPOINTS] = "s", [OSC_ITEM] = "is"};
     json_object_set_new(node, "TYPE", json_string(types[address->type]));
     json_object_set_new(node, "ACCESS", json_integer(address->access));
     json_object_set_new(node, "DESCRIPTION", json_string(address->help));
-    if (address->type != OSC_ITEM)
-        add_range(node, address, mirror->lists);
+    const Listing *listing =
+        address->role == ROLE_LOAD && mirror->lists ? &mirror->lists->shelves[address->index] : NULL;
+    if (!listing || is_asked_for || listing->count <= MAX_NAMES_IN_BRANCH)
+        add_range(node, address, listing);
     add_unit(node, address->unit);
     if (address->role == ROLE_VALUE)
         json_object_set_new(node, "INITIAL", json_string(address->setting->initial));
@@ -117,7 +122,7 @@ static json_t *branch_at(const Mirror *mirror, const char *path) {
             (address->path[length] != '/' && address->path[length] != '\0'))
             continue;
         branch = branch ? branch : branch_new(address->path, larger(length, 1));
-        describe(descend(branch, address->path, length), address, mirror);
+        describe(descend(branch, address->path, length), address, mirror, address->path[length] == '\0');
     }
     return branch;
 }

@@ -196,10 +196,9 @@ void routes_end(void *context, struct MHD_Connection *connection, void **state, 
 }
 
 void routes_resume(Job *job) {
-    static const char relist_rooms[] = "/dvnd/room/list\0,\0\0";
     Request *request = (Request *)job;
     if (request->reply.status == MHD_HTTP_CREATED)
-        bridge_send(request->site->bridge, (const uint8_t *)relist_rooms, sizeof relist_rooms);
+        site_relist_rooms(request->site);
     end_upload(request);
     MHD_resume_connection(request->connection);
 }

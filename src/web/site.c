@@ -56,8 +56,16 @@ void site_update(Site *site) {
         take_lists(site, lists);
 }
 
+void site_relist_rooms(const Site *site) {
+    static const char packet[] = "/dvnd/room/list\0,\0\0";
+    bridge_send(site->bridge, (const uint8_t *)packet, sizeof packet);
+}
+
 bool site_follow(Site *site) {
-    site->is_following = site->is_following || bridge_open(site->bridge, take_feedback, site);
+    if (!site->is_following && bridge_open(site->bridge, take_feedback, site)) {
+        site->is_following = true;
+        site_relist_rooms(site);
+    }
     site_update(site);
     return site->is_following;
 }

@@ -38,6 +38,9 @@ typedef struct {
 /// Opens the bridge if it is closed. Returns false if the control thread does not answer.
 bool site_follow(Site *site);
 
+/// Has the desk look at the rooms folder again.
+void site_relist_rooms(const Site *site);
+
 /// Closes the bridge, and lets go of the room.
 void site_rest(Site *site);
 

@@ -128,6 +128,16 @@ test('a new room or preset is announced, and then listed', async () => {
   socket.close();
 });
 
+test('a long list is left out of the tree, and is whole in its own node', async () => {
+  const folder = `${box.settings.rooms}/many`;
+  fs.mkdirSync(folder);
+  for (let number = 0; number < 150; number++) fs.writeFileSync(`${folder}/${number}.wav`, '');
+  await box.say('/dvnd/room/list');
+  await until(async () => (await box.json('/dvnd/load')).RANGE[0].VALS.includes('many/149.wav'));
+  assert.equal((await box.json('/dvnd')).CONTENTS.load.RANGE, undefined);
+  fs.rmSync(folder, { recursive: true });
+});
+
 test('/response.wav is what dvnd render writes', async () => {
   await box.say('/dvnd/stretch', 1.5);
   await box.has('/dvnd/stretch', 1.5);
