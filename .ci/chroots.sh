@@ -146,5 +146,5 @@ step_armhf() {
     inside make -s -j "$(nproc)" WARNINGS= tests/test_{kernels,engine} >/dev/null
     inside qemu-arm tests/test_kernels | tee "$box/tmp/kernels.tap"
     grep -q '^ok .* plain' "$box/tmp/kernels.tap"
-    inside qemu-arm tests/test_engine
+    inside qemu-arm tests/test_engine '*storm*' # all but those, which take ten minutes there
 }

@@ -100,10 +100,10 @@ static bool make_wire(Wiring *wiring, const Audio *audio, Wire *wire) {
     const bool fits = peer &&
                       jack_port_flags(peer) & (port_is_output(wire->port) ? JackPortIsInput : JackPortIsOutput) &&
                       (wire->port == PORT_IN_L || wire->port == PORT_MIDI_IN || !is_midi(audio, wire));
-    const char *found = peer && jack_port_name(peer) ? jack_port_name(peer) : "";
-    wire->is_due |=
-        wire->is_configured && (!peer || strcmp(found, wire->found) != 0); // plugged in again, it has a new number
-    text_copy(wire->found, sizeof wire->found, found);
+    const char *found = peer ? jack_port_name(peer) : NULL; // a device that is plugged in again has a new name
+    wire->is_due |= wire->is_configured && (!found || strcmp(found, wire->found) != 0);
+    if (found)
+        text_copy(wire->found, sizeof wire->found, found);
     if (wire->is_due && !fits && !wire->is_reported)
         log_line(LOG_AS_WARNING,
                  peer ? "cannot connect %s: it goes the wrong way, or is not audio"
