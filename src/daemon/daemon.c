@@ -126,8 +126,18 @@ static void follow_settings(Daemon *daemon) {
     }
 }
 
+static void take_news(Daemon *daemon) {
+    Feedback *feedback = &daemon->osc->feedback;
+    for (Notice notice; desk_collect(daemon->desk, &notice);) {
+        desk_commit(daemon->desk);
+        feedback_notice(feedback, &notice);
+        feedback_update(feedback); // so that "fitting" is seen, however soon it is over
+    }
+}
+
 /// Does all that is waiting. Returns how long it may be until the next round.
 static double serve(Daemon *daemon) {
+    take_news(daemon); // so that no question gets an answer from before the wait
     Packet packet;
     for (size_t i = 0; i < PACKETS_PER_ROUND && udp_receive(&daemon->udp, &packet); i++)
         osc_port_take(daemon->osc, &packet);
@@ -137,11 +147,6 @@ static double serve(Daemon *daemon) {
     desk_commit(daemon->desk);
 
     Feedback *feedback = &daemon->osc->feedback;
-    for (Notice notice; desk_collect(daemon->desk, &notice);) {
-        desk_commit(daemon->desk);
-        feedback_notice(feedback, &notice);
-        feedback_update(feedback); // so that "fitting" is seen, however soon it is over
-    }
     follow_settings(daemon);
 
     if (daemon->desk->held_until > 0)

@@ -102,35 +102,32 @@ static bool reread(Clerk *clerk, Errand *errand, Settings *sound) {
     return true;
 }
 
+static bool prepare_room(Clerk *clerk, const RoomSettings *room, double rate) {
+    const RoomKey key = room_key(room, rate);
+    return loader_prepare(clerk->loader, &key);
+}
+
 static bool save(Clerk *clerk, Errand *errand, const Settings *sound) {
     char name[LISTED_NAME_SIZE];
     if (!library_name_preset(errand->pick.name, name, &errand->error) ||
         !library_write_preset(&clerk->library, name, sound, errand->ticket, &errand->error))
         return false;
     library_list(&clerk->library, SHELF_PRESETS);
+    prepare_room(clerk, &sound->room, errand->rate);
     return text_copy(clerk->cursors[SHELF_PRESETS], TEXT_SIZE, name);
 }
 
-/// Has the presets' rooms fitted before they are asked for.
 static void prepare_presets(Clerk *clerk, double rate) {
     const Listing *presets = library_list(&clerk->library, SHELF_PRESETS);
-    RoomKey *keys = NEW(RoomKey, MAX_PREPARED_ROOMS);
-    size_t count = 0;
-    for (size_t i = 0; i < presets->count && count < MAX_PREPARED_ROOMS; i++) {
+    loader_unprepare(clerk->loader);
+    for (const Listed *entry = presets->entries; entry < presets->entries + presets->count; entry++) {
         Settings preset = clerk->sound;
         Error error;
-        if (!library_read_preset(&clerk->library, presets->entries[i].name, &preset, &error)) {
+        if (!library_read_preset(&clerk->library, entry->name, &preset, &error))
             log_line(LOG_AS_WARNING, "a preset will not load: %s", error.text);
-            continue;
-        }
-        keys[count] = room_key(&preset.room, rate);
-        size_t same = 0;
-        while (!room_key_equal(&keys[same], &keys[count]))
-            same++;
-        count += same == count;
+        else if (!prepare_room(clerk, &preset.room, rate))
+            return;
     }
-    loader_prepare(clerk->loader, keys, count);
-    free(keys);
 }
 
 static bool run(Clerk *clerk, Errand *errand, Settings *sound) {

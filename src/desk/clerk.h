@@ -22,7 +22,7 @@ typedef enum {
     ERRAND_REREAD,
     ERRAND_SAVE,    ///< under the name in `pick`
     ERRAND_LIST,    ///< `shelf`
-    ERRAND_PREPARE, ///< the presets' rooms, at `rate`; with the folders of `ini`, if that is given
+    ERRAND_PREPARE, ///< the presets' rooms; with the folders of `ini`, if that is given
 } ErrandKind;
 
 /// A room whose files have been looked at.

@@ -22,6 +22,7 @@ static void give(Desk *desk, const Errand *wanted, const Settings *sound) {
     for (size_t i = 0; i < setting_count; i++)
         errand->moved[i] |= desk->moved_after[i] == desk->errands_given;
     errand->ticket = (Ticket){++desk->errands_given, desk->asker};
+    errand->rate = desk->rate;
     errand->given_at = clock_now();
     if (errand->kind <= ERRAND_REREAD) {
         desk->last_load = errand->ticket.number;
@@ -90,7 +91,7 @@ bool desk_relist(Desk *desk, Shelf shelf, Error *error) {
 }
 
 void errands_prepare(Desk *desk, const Settings *ini) {
-    give(desk, &(Errand){.kind = ERRAND_PREPARE, .rate = desk->rate, .ini = ini ? CLONE(Settings, ini, 1) : NULL},
+    give(desk, &(Errand){.kind = ERRAND_PREPARE, .ini = ini ? CLONE(Settings, ini, 1) : NULL},
          &desk_latest(desk)->settings);
 }
 

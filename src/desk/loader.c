@@ -170,11 +170,20 @@ double loader_progress(Loader *loader) {
     return progress;
 }
 
-void loader_prepare(Loader *loader, const RoomKey *keys, size_t count) {
+bool loader_prepare(Loader *loader, const RoomKey *key) {
+    RoomCache *cache = &loader->cache;
     pthread_mutex_lock(&loader->lock);
-    loader->cache.prepared_count = smaller(count, MAX_PREPARED_ROOMS);
-    loader->ahead_done = 0;
-    memcpy(loader->cache.prepared, keys, loader->cache.prepared_count * sizeof *keys);
-    pthread_cond_signal(&loader->asked);
+    const bool has_space = cache->prepared_count < MAX_PREPARED_ROOMS;
+    if (has_space && !room_cache_is_prepared(cache, key)) {
+        cache->prepared[cache->prepared_count++] = *key;
+        pthread_cond_signal(&loader->asked);
+    }
+    pthread_mutex_unlock(&loader->lock);
+    return has_space;
+}
+
+void loader_unprepare(Loader *loader) {
+    pthread_mutex_lock(&loader->lock);
+    loader->cache.prepared_count = loader->ahead_done = 0;
     pthread_mutex_unlock(&loader->lock);
 }

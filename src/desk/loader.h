@@ -26,5 +26,9 @@ bool loader_take(Loader *loader, Loaded *loaded);
 /// How much of the last request is done, from 0 to 1.
 double loader_progress(Loader *loader);
 
-/// Has these rooms fitted when there is nothing else to do, in place of any given before.
-void loader_prepare(Loader *loader, const RoomKey *keys, size_t count);
+/// Has a preset's room fitted when there is nothing else to do, and kept before others. Returns false if there are too
+/// many.
+bool loader_prepare(Loader *loader, const RoomKey *key);
+
+/// Takes back all calls of that. The rooms stay in the cache, like any others.
+void loader_unprepare(Loader *loader);

@@ -57,7 +57,7 @@ Model *room_cache_find(RoomCache *cache, const RoomKey *key) {
     return NULL;
 }
 
-static bool is_prepared(const RoomCache *cache, const RoomKey *key) {
+bool room_cache_is_prepared(const RoomCache *cache, const RoomKey *key) {
     for (size_t i = 0; i < cache->prepared_count; i++)
         if (room_key_equal(&cache->prepared[i], key))
             return true;
@@ -68,13 +68,13 @@ bool room_cache_add(RoomCache *cache, const RoomKey *key, Model *model) {
     size_t bytes = model_bytes(model), lasting_bytes = bytes;
     for (const struct CachedRoom *room = cache->rooms; room < cache->rooms + cache->count; room++) {
         bytes += model_bytes(room->model);
-        lasting_bytes += is_prepared(cache, &room->key) ? model_bytes(room->model) : 0;
+        lasting_bytes += room_cache_is_prepared(cache, &room->key) ? model_bytes(room->model) : 0;
     }
     if (lasting_bytes > MAX_CACHED_BYTES)
         return false;
     for (size_t place = cache->count; place-- > 0 && (cache->count == MAX_CACHED_ROOMS || bytes > MAX_CACHED_BYTES);) {
         struct CachedRoom *room = &cache->rooms[place];
-        if (is_prepared(cache, &room->key))
+        if (room_cache_is_prepared(cache, &room->key))
             continue;
         bytes -= model_bytes(room->model);
         model_release(room->model);

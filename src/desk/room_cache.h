@@ -40,6 +40,8 @@ typedef struct {
 /// A share of the model, or NULL.
 Model *room_cache_find(RoomCache *cache, const RoomKey *key);
 
+bool room_cache_is_prepared(const RoomCache *cache, const RoomKey *key);
+
 /// Keeps a share of `model`. Returns false if the presets' rooms leave no space for it.
 bool room_cache_add(RoomCache *cache, const RoomKey *key, Model *model);
 
