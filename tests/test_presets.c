@@ -73,6 +73,11 @@ TEST(the_presets_rooms_outlast_all_that_are_tried_by_hand) {
         cache->prepared[cache->prepared_count] = room_key(&settings.room, 8000 + (double)cache->prepared_count);
     model->recorded_count = 1; // only its size is looked at
     model->recorded_frames = MAX_CACHED_BYTES / sizeof(float) * 2 / 7;
+    for (int rate = 9001; rate < 9004; rate++) {
+        const RoomKey key = room_key(&settings.room, rate);
+        assert_true(room_cache_add(cache, &key, model));
+        assert_below(cache->count * model_bytes(model), USUAL_CACHED_BYTES);
+    }
     for (int rate = 8001; rate < 8020; rate++) {
         const RoomKey key = room_key(&settings.room, rate == 8003 ? 9000 : rate);
         assert_true(room_cache_add(cache, &key, model));

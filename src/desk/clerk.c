@@ -143,7 +143,7 @@ static bool run(Clerk *clerk, Errand *errand, Settings *sound) {
     case ERRAND_SAVE:
         return save(clerk, errand, sound);
     case ERRAND_LIST:
-        library_list_since(&clerk->library, errand->shelf, errand->given_at);
+        library_list(&clerk->library, errand->shelf);
         break;
     case ERRAND_PREPARE:
         if (errand->ini)
@@ -179,6 +179,7 @@ static void do_errand(void *context, Job *job) {
         if (!errand->moved[i])
             setting_copy(&setting_table[i], &sound, &clerk->sound);
     clerk->sound = sound;
+    clerk->library.asked_at = errand->given_at;
 
     errand->failed = !run(clerk, errand, &sound);
     if (!errand->failed && errand->kind <= ERRAND_REREAD) {

@@ -13,7 +13,6 @@
 #include <strings.h>
 
 enum { ROOM_FOLDER_DEPTH = 3 };
-static const double FRESH_S = 1;
 
 static const char *const room_suffixes[] = {MODEL_SUFFIX, ".wav", ".flac", ".aif",  ".aiff", ".aifc",
                                             ".caf",       ".w64", ".rf64", ".amb",  ".au",   ".ogg",
@@ -107,18 +106,14 @@ static void list_presets(const Library *library, Listing *presets) {
     number_presets(presets, factory_count);
 }
 
-const Listing *library_list_since(Library *library, Shelf shelf, double since) {
+const Listing *library_list(Library *library, Shelf shelf) {
     Listing *listing = &library->lists[shelf];
-    if (library->listed_at[shelf] < since) {
+    if (library->listed_at[shelf] < library->asked_at) {
         library->listed_at[shelf] = clock_now();
         listing->count = 0;
         (shelf == SHELF_ROOMS ? list_rooms : list_presets)(library, listing);
     }
     return listing;
-}
-
-const Listing *library_list(Library *library, Shelf shelf) {
-    return library_list_since(library, shelf, clock_now() - FRESH_S);
 }
 
 /// The real path of a file inside `folder`. The error does not tell what exists outside it.
@@ -186,7 +181,7 @@ bool library_name_preset(const char *given, char name[LISTED_NAME_SIZE], Error *
 }
 
 bool library_has_preset(Library *library, const char *name) {
-    return listing_has(library_list_since(library, SHELF_PRESETS, clock_now()), name);
+    return listing_has(library_list(library, SHELF_PRESETS), name);
 }
 
 static bool place_preset(const Library *library, const char *name, char path[TEXT_SIZE], Error *error) {

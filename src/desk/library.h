@@ -19,17 +19,16 @@ typedef struct {
     char configured[2][TEXT_SIZE]; ///< the real paths of the INI file's source and source_right
     Listing lists[SHELF_COUNT];
     double listed_at[SHELF_COUNT];
+    double asked_at; ///< when the request in hand was made, so that many which have waited can share one listing
 } Library;
 
 /// Takes the folders and the sources from `settings`. It may be opened again, with others.
 void library_open(Library *library, const Settings *settings, Scribe *scribe);
 
-/// A list that is at most a second old. That of the rooms has the built-in ones and then the files; that of the presets
-/// has the factory's and then the user's, and a name that starts with a number, as "12 ballad" does, claims that.
+/// A list that is no older than `asked_at`. That of the rooms has the built-in ones and then the files; that of the
+/// presets has the factory's and then the user's, and a name that starts with a number, as "12 ballad" does, claims
+/// that.
 const Listing *library_list(Library *library, Shelf shelf);
-
-/// The same, but no older than the time `since`.
-const Listing *library_list_since(Library *library, Shelf shelf, double since);
 
 /// Whether a file of this name is listed as a room. Any thread may ask.
 bool library_is_room_file(const char *name);

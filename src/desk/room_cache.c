@@ -72,7 +72,8 @@ bool room_cache_add(RoomCache *cache, const RoomKey *key, Model *model) {
     }
     if (lasting_bytes > MAX_CACHED_BYTES)
         return false;
-    for (size_t place = cache->count; place-- > 0 && (cache->count == MAX_CACHED_ROOMS || bytes > MAX_CACHED_BYTES);) {
+    for (size_t place = cache->count;
+         place-- > 0 && (cache->count == MAX_CACHED_ROOMS || bytes > USUAL_CACHED_BYTES);) {
         struct CachedRoom *room = &cache->rooms[place];
         if (room_cache_is_prepared(cache, &room->key))
             continue;

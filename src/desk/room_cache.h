@@ -7,7 +7,10 @@
 #include <time.h>
 
 /// So many rooms are fitted ahead, which leaves some of the cache for those that are tried by hand.
-enum { MAX_CACHED_ROOMS = 64, MAX_PREPARED_ROOMS = 48, MAX_CACHED_BYTES = 32 << 20 };
+enum { MAX_CACHED_ROOMS = 64, MAX_PREPARED_ROOMS = 48 };
+
+/// Only the presets' rooms, and the one that was added last, take the cache beyond its usual size.
+enum { USUAL_CACHED_BYTES = 16 << 20, MAX_CACHED_BYTES = 32 << 20 };
 
 typedef struct {
     uint64_t inode, size;
