@@ -76,7 +76,7 @@ static bool parse(const char *text, size_t size, const char *path, KeptState *st
                           read_number_line(&rest, ORIGIN_LINE, 16, &origin);
     const char *preset = is_whole ? text_after(rest, PRESET_LINE) : NULL;
     if (!preset)
-        return FAIL(error, "%s: is damaged, or was not written by dvnd", path);
+        return FAIL(error, "%s: is damaged, or has been edited", path);
     if (!preset_parse((const uint8_t *)text, size, path, &state->settings, error))
         return false;
     text_format(state->preset, sizeof state->preset, "%.*s", (int)strcspn(preset, "\n"), preset);
