@@ -23,8 +23,8 @@ static const double LEAST_ECHO = -0.16;
 static const double SPRING_RINGING = 0.2, SPRING_ECHO = 0.15, SPRING_TONE = 2;
 
 /// One echo amid reverberation is a slap if a millisecond holds this share of the room's energy, and this many times
-/// what the model's loudest does.
-static const double SLAP_SHARE = 0.1, SLAP_BLUR = 2;
+/// what the model's loudest does. One that comes early fuses with the direct sound.
+static const double SLAP_SHARE = 0.1, SLAP_BLUR = 2, SLAP_FROM_S = 0.05;
 
 /// An octave may be this far off over a long time, and this far above all that is near it for a moment. Those at the
 /// edges of hearing count for less.
@@ -145,6 +145,13 @@ static void compare_levels(const Pair *pair, size_t bands, double room_energy, F
     free(got.cells);
 }
 
+static bool has_slap(const Pair *pair, double split_s, double room_energy) {
+    const size_t first = to_frames(fmax(SLAP_FROM_S - split_s, 0), pair->rate);
+    const double sharpest = texture_sharpest(pair, OF_TARGET, first);
+    return sharpest > SLAP_SHARE * room_energy / CHANNELS &&
+           sharpest > SLAP_BLUR * texture_sharpest(pair, OF_MODEL, first);
+}
+
 /// Of the recording, without its direct sound.
 static double room_energy_of(const Model *model) {
     const size_t direct =
@@ -187,9 +194,7 @@ void check_model(Model *model, double top_hz) {
     Findings findings = {0};
     compare_levels(&pair, bands_below(top_hz, pair.rate), room_energy, &findings);
     find_tones(&pair, room_energy, &findings);
-    const double sharpest = texture_sharpest(&pair, OF_TARGET);
-    findings.has_slap =
-        sharpest > SLAP_SHARE * room_energy / CHANNELS && sharpest > SLAP_BLUR * texture_sharpest(&pair, OF_MODEL);
+    findings.has_slap = has_slap(&pair, model->split_s, room_energy);
     pair_free(&pair);
     if (late_energy < room_energy * db_to_power(-TONE_RANGE_DB))
         findings.echo = findings.ringing = 0;

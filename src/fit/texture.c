@@ -74,11 +74,11 @@ Stretch *texture_in_frequency(const Pair *pair, Subject subject, size_t *count) 
     return stretches;
 }
 
-double texture_sharpest(const Pair *pair, Subject subject) {
+double texture_sharpest(const Pair *pair, Subject subject, size_t first) {
     const size_t length = to_frames(0.001, pair->rate);
     double most = 0;
     for (size_t c = 0; c < CHANNELS; c++)
-        for (size_t n = 0; n + length <= pair->frames; n += length / 2)
+        for (size_t n = first; n + length <= pair->frames; n += length / 2)
             most = fmax(most, energy_of(pair->signals[subject][c] + n, length));
     return most;
 }

@@ -33,8 +33,8 @@ typedef struct {
 /// The stretches of both channels together, which overlap by half. The caller frees them.
 Stretch *texture_in_frequency(const Pair *pair, Subject subject, size_t *count);
 
-/// The most energy that any one millisecond of either channel holds.
-double texture_sharpest(const Pair *pair, Subject subject);
+/// The most energy that any one millisecond of either channel holds, from frame `first` on.
+double texture_sharpest(const Pair *pair, Subject subject, size_t first);
 
 /// Adds a band's unevenness in time, by loudness.
 void texture_in_time(const Baseband *band, Unevenness *sums);
