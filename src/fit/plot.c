@@ -171,8 +171,8 @@ bool plot_write(const char *path, const char *title, const Report *report, const
     put_text(svg, 70, 26, "font-size='17' font-weight='bold'", title);
     if (model->misfit[0]) {
         char verdict[TEXT_SIZE];
-        text_format(verdict, sizeof verdict,
-                    "The model fails its check: %s. With measured = auto the recording is played.", model->misfit);
+        text_format(verdict, sizeof verdict, "The model fails its check: %s. By default the recording plays.",
+                    model->misfit);
         put_text(svg, 70, 45, "fill='#cc2244'", verdict);
     }
     if (report->count > 0) {

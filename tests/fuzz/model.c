@@ -4,6 +4,7 @@
 #include "model/convert.h"
 #include "model/file.h"
 #include "patch/build.h"
+#include "patch/measured.h"
 
 #include <zlib.h>
 
@@ -27,6 +28,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
                                    .reverse_decay = bytes[size - 2] & 4,
                                    .high_cut_hz = 20000};
     patch_free(patch_build(played, &reverb));
+    if (played->recorded_count > 0) {
+        Responses responses = measured_responses(played, &reverb, 1);
+        responses_free(&responses);
+    }
     model_release(played);
     model_release(model);
     return 0;
