@@ -60,6 +60,17 @@ TEST(a_slow_second_decay_is_no_floor) {
     }
 }
 
+TEST(a_very_slow_decay_keeps_its_bass) {
+    for (uint64_t seed = 0; seed < 6; seed++) {
+        const Sound room = with_direct_sound(3.5, 1);
+        layer_add(&room, (Layer){.level = 1, .fall_s = 0.8, .high_hz = 2000, .seed = seed});
+        layer_add(&room, (Layer){.level = 0.1, .fall_s = 18, .high_hz = 2000, .seed = seed + 10});
+        const Sound file = with_floor(&room, 0.0002), clean = cleaned(&file, true);
+        for (int hz = 63; hz < 300; hz *= 2)
+            assert_near(excess_db(&clean, &room, hz, 2.4, 3.3), 0, 1);
+    }
+}
+
 TEST(a_long_mode_outlives_the_floor_around_it) {
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
         const double hz = (double[]){45, 70, 440}[seed];
@@ -144,6 +155,7 @@ int main(void) {
     scratch_enter();
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_slow_second_decay_is_no_floor),
+        cmocka_unit_test(a_very_slow_decay_keeps_its_bass),
         cmocka_unit_test(a_long_mode_outlives_the_floor_around_it),
         cmocka_unit_test(every_echo_of_a_train_stays_sharp_to_the_last),
         cmocka_unit_test(late_bursts_of_treble_go_with_the_floor),

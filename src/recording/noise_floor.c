@@ -20,14 +20,23 @@ static const double DEAD_DB = 40;        ///< a band that has fallen this far be
 
 static const Floor NO_FLOOR = {0};
 
-/// Whether `count` levels fall faster than noise sags, by `errors` standard errors of their slope.
-static bool surely_falls(const Levels *levels, size_t start, size_t count, double errors, double frame_s) {
+/// In dB per frame.
+typedef struct {
+    double pace, error; ///< how fast levels fall, and the standard error of that
+} Fall;
+
+static Fall fall_of(const Levels *levels, size_t start, size_t count) {
     const Line line = line_fit(levels->db + start, count);
     double scatter = 0;
     for (size_t t = 0; t < count; t++)
         scatter += square(levels->db[start + t] - line.start - line.slope * (double)t) / (double)count;
-    const double doubt = sqrt(12 * scatter * levels->memory / pow((double)count, 3));
-    return -line.slope > SLOWEST_DB_S * frame_s + errors * doubt && -line.slope * (double)count > LEVEL_DB / 2;
+    return (Fall){-line.slope, sqrt(12 * scatter * levels->memory / pow((double)count, 3))};
+}
+
+/// Whether `count` levels fall faster than noise sags, by `errors` standard errors of their slope.
+static bool surely_falls(const Levels *levels, size_t start, size_t count, double errors, double frame_s) {
+    const Fall fall = fall_of(levels, start, count);
+    return fall.pace > SLOWEST_DB_S * frame_s + errors * fall.error && fall.pace * (double)count > LEVEL_DB / 2;
 }
 
 /// A slow decay can look level for a while, or just before the file ends, but not over longer times.
@@ -154,6 +163,25 @@ static void fill_gaps(const Levels *levels, size_t bands, const Trend *trend, Fl
     }
 }
 
+/// A low band is too narrow to tell a slow decay from a floor. Where the middle bands decay to the end, it has no floor
+/// unless it is clearly louder than they are, or clearly falls less.
+static void spare_slow_bass(const Levels *levels, const Trend *trend, Floor *floors) {
+    const size_t first = (size_t)band_at(630), last = (size_t)band_at(1300);
+    size_t guide = first;
+    while (guide <= last && floors[guide].found)
+        guide++;
+    for (size_t b = 0; guide <= last && b < guide; b++) {
+        const size_t end = smaller(trend->fade, smaller(levels[b].count, levels[guide].count));
+        const size_t from = (size_t)floors[b].knee + (size_t)levels[b].memory;
+        if (!floors[b].found || from + 2 >= end || !surely_falls(&levels[guide], from, end - from, 2, trend->frame_s))
+            continue;
+        const Fall own = fall_of(&levels[b], from, end - from), guides = fall_of(&levels[guide], from, end - from);
+        const double risen_db = mean_db(&levels[b], from, end) - levels[b].latest[0] -
+                                (mean_db(&levels[guide], from, end) - levels[guide].latest[0]);
+        floors[b].found = risen_db > ECHO_DB || own.pace < guides.pace - 3 * own.error - SLOWEST_DB_S * trend->frame_s;
+    }
+}
+
 void floors_find(const PowerGrid *grid, Floor floors[MAX_BANDS]) {
     const PowerGrid smoothed = levels_smooth(grid);
     Levels levels[MAX_BANDS] = {{0}};
@@ -171,6 +199,7 @@ void floors_find(const PowerGrid *grid, Floor floors[MAX_BANDS]) {
         search(levels, grid->bands, &trend, 2, floors);
         fill_gaps(levels, grid->bands, &trend, floors);
     }
+    spare_slow_bass(levels, &trend, floors);
     for (size_t b = 0; b < grid->bands; b++) {
         const bool is_short = ((double)grid->frames - floors[b].knee) * grid->frame_s < ENOUGH_S / 2;
         floors[b].found &= !(steady < 3 && is_short);
