@@ -65,9 +65,7 @@ static bool survey(mpg123_handle *decoder, int descriptor, MpegFacts *facts) {
     const off_t counted = mpg123_length(decoder);
     *facts = (MpegFacts){(double)rate, (size_t)channels, counted > 0 ? (size_t)counted : 0,
                          is_torn || stated > counted + (off_t)2 * mpg123_spf(decoder)};
-    // The one format from here on, whatever was appended to the file.
-    return mpg123_format_none(decoder) == MPG123_OK && mpg123_format(decoder, rate, channels, encoding) == MPG123_OK &&
-           mpg123_getformat(decoder, &rate, &channels, &encoding) == MPG123_OK;
+    return mpg123_getformat(decoder, &rate, &channels, &encoding) == MPG123_OK; // or the first read would announce it
 }
 
 Mpeg *mpeg_open(int descriptor, MpegFacts *facts) {

@@ -18,7 +18,7 @@ bool mpeg_is_in(int descriptor);
 /// Counts the file's frames, without decoding them. NULL if it has none. The descriptor stays the caller's.
 Mpeg *mpeg_open(int descriptor, MpegFacts *facts);
 
-/// Reads interleaved samples. Returns fewer only at the end, or at damage.
+/// Reads interleaved samples. Returns fewer only at the end, at damage, or where the format changes.
 size_t mpeg_read(Mpeg *mpeg, double *samples, size_t count);
 
 void mpeg_close(Mpeg *mpeg);

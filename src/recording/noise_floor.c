@@ -167,10 +167,13 @@ static void fill_gaps(const Levels *levels, size_t bands, const Trend *trend, Fl
 /// unless it is clearly louder than they are, or clearly falls less.
 static void spare_slow_bass(const Levels *levels, const Trend *trend, Floor *floors) {
     const size_t first = (size_t)band_at(630), last = (size_t)band_at(1300);
-    size_t guide = first;
-    while (guide <= last && floors[guide].found)
-        guide++;
-    for (size_t b = 0; guide <= last && b < guide; b++) {
+    size_t guide = 0, decaying = 0;
+    for (size_t b = last; b >= first; b--)
+        if (!floors[b].found) {
+            guide = b;
+            decaying++;
+        }
+    for (size_t b = 0; 2 * decaying > last + 1 - first && b < guide; b++) {
         const size_t end = smaller(trend->fade, smaller(levels[b].count, levels[guide].count));
         const size_t from = (size_t)floors[b].knee + (size_t)levels[b].memory;
         if (!floors[b].found || from + 2 >= end || !surely_falls(&levels[guide], from, end - from, 2, trend->frame_s))
