@@ -11,7 +11,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { NICENESS = 19, UPLOAD_PIECE_BYTES = 64 << 10, ANSWER_BYTES = 32 << 10, QUIET_MS = 100, MOVES_PER_SECOND = 25 };
+enum { NICENESS = 19, UPLOAD_PIECE_BYTES = 64 << 10, ANSWER_BYTES = 32 << 10, QUIET_MS = 100 };
 
 /// About what good Wi-Fi carries.
 static const double UPLOAD_BYTES_PER_S = 12e6;
@@ -102,15 +102,12 @@ static void *keep_uploading(void *context) {
     const Crowd *crowd = context;
     setpriority(PRIO_PROCESS, (id_t)gettid(), NICENESS);
     char bytes[ANSWER_BYTES];
-    Ration moves = {0};
     while (!crowd->stopping) {
         text_format(bytes, sizeof bytes, "PUT /rooms/uploaded.wav HTTP/1.0\r\nContent-Length: %zu\r\n\r\n",
                     crowd->file_size);
         const int descriptor = call(bytes);
         for (size_t done = 0; done < crowd->file_size; done += UPLOAD_PIECE_BYTES) {
             send_all(descriptor, crowd->file + done, smaller(UPLOAD_PIECE_BYTES, crowd->file_size - done));
-            if (ration_take(&moves, clock_now(), 1, MOVES_PER_SECOND))
-                say(&rig.controller, "/dvnd/key_hold", "f", 1000 * fmod(clock_now(), 1));
             clock_sleep(UPLOAD_PIECE_BYTES / UPLOAD_BYTES_PER_S);
         }
         read_answer(descriptor, bytes, " 201 ");

@@ -9,8 +9,7 @@ enum { MAX_PAGES = 8 };
 
 typedef struct Crowd Crowd;
 
-/// With `upload`, the path of a room, also an upload of it that never pauses, a client that has stopped reading, and
-/// a fader that changes no sound but keeps all pages asking for pictures.
+/// With `upload`, the path of a room, also an upload of it that never pauses, and a client that has stopped reading.
 Crowd *crowd_start(size_t pages, const char *upload);
 
 /// How many different pictures the page with the fewest has had so far.

@@ -13,6 +13,7 @@ enum { ROUNDS = 5, TRIES_PER_ROUND = 20, TRIES = ROUNDS * TRIES_PER_ROUND, MOVES
 
 static const double SWEEP_S = 4, MOVE_GAP_S = 0.2;
 
+/// Each timed move also makes every page ask for a picture, which is rendered while the patch is built.
 static void time_faders(void) {
     double times_ms[2][TRIES];
     Random random = {.seed = 1};

@@ -1,5 +1,5 @@
-// hear SERVER [CLIENT WANTED.wav]: waits for a server. Then it sends an impulse through a running dvnd, and prints how far what comes out is from
-// WANTED.wav, in dB.
+// hear SERVER [CLIENT WANTED.wav]: waits for a server. Then it sends an impulse through a running dvnd, and prints how
+// far what comes out is from WANTED.wav, in dB.
 #include "support/probe.h"
 
 static double miss_db(Probe *probe, const char *client, const char *path) {
