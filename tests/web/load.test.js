@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import net from 'node:net';
 import test from 'node:test';
 import { openPage, PHONE, startBrowser } from './browser.js';
-import { Box, roomFile, rooms, sleep, startJack, stopAll, until } from './rig.js';
+import { Box, isSanitized, roomFile, rooms, sleep, startJack, stopAll, until } from './rig.js';
 
 await startJack();
 const browser = await startBrowser();
@@ -66,7 +66,8 @@ test('the sound is exact, and memory stays flat', async () => {
     console.log(
       `# ${miss} dB from the render; ${early.toFixed(1)} MB, then ${late.toFixed(1)}, after ${pictures} pictures and ${uploads} uploads`,
     );
-    assert.ok(late - early < 3, `${early} MB grew to ${late}`);
+    // A sanitizer keeps freed memory, so under one its size says nothing.
+    assert.ok(isSanitized() || late - early < 3, `${early} MB grew to ${late}`);
   } finally {
     isBusy = false;
     await busy;

@@ -50,6 +50,8 @@ export async function run(program, ...args) {
   return (await promisify(execFile)(program, args, { cwd: scratch, env: environment })).stdout;
 }
 
+export const isSanitized = () => /__[at]san_init/.test(fs.readFileSync(dvnd, 'latin1'));
+
 export const runDvnd = (...args) => run(dvnd, ...args);
 
 const children = [];
