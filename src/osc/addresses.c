@@ -6,11 +6,11 @@
 #include <pthread.h>
 #include <string.h>
 
-#define BUTTON(name, role, about) "/dvnd/" name, (role), OSC_BUTTON, OSC_WRITE, (about)
-#define PICK(name, role, about) "/dvnd/" name, (role), OSC_NAME, OSC_WRITE, (about)
-#define STATE(name, role, type, about) "/dvnd/" name, (role), (type), OSC_READ, (about)
-#define EVENT(name, type, about) "/dvnd/" name, ROLE_EVENT, (type), OSC_EVENT, (about)
-#define METER(name, meter, about) STATE("meter/" name, ROLE_METER, OSC_FLOAT, about), (meter), .max = 1
+#define BUTTON(name, role, about) "/dvnd/" name, (role), OSC_BUTTON, OSC_WRITE, .help = (about)
+#define PICK(name, role, about) "/dvnd/" name, (role), OSC_NAME, OSC_WRITE, .help = (about)
+#define STATE(name, role, type, about) "/dvnd/" name, (role), (type), OSC_READ, .help = (about)
+#define EVENT(name, type, about) "/dvnd/" name, ROLE_EVENT, (type), OSC_EVENT, .help = (about)
+#define METER(name, meter, about) STATE("meter/" name, ROLE_METER, OSC_FLOAT, about), .index = (meter), .max = 1
 
 const OscAddress osc_families[] = {
     {STATE("version", ROLE_VERSION, OSC_TEXT,
@@ -18,14 +18,17 @@ const OscAddress osc_families[] = {
            "feedback.")},
 
     {"/dvnd/KEY", ROLE_VALUE, OSC_FLOAT, OSC_READ_WRITE,
-     "A key of [reverb] in its own unit, clamped to its range: see dvnd.ini(5). A switch is on from 0.5. envelope "
-     "takes its breakpoints, ms dB ms dB ..., as numbers or as one string; none removes them."},
+     .help =
+         "A key of [reverb] in its own unit, clamped to its range: see dvnd.ini(5). A switch is on from 0.5. envelope "
+         "takes its breakpoints, ms dB ms dB ..., as numbers or as one string; none removes them."},
     {"/dvnd/room/KEY", ROLE_VALUE, OSC_TEXT, OSC_READ_WRITE,
-     "A key of [room]. A change refits the room, but for one of measured. source and source_right take names as "
-     "/dvnd/load does, and an empty string or none removes source_right."},
+     .help =
+         "A key of [room]. A change refits the room, but for one of measured. source and source_right take names as "
+         "/dvnd/load does, and an empty string or none removes source_right."},
     {"/dvnd/norm/KEY", ROLE_TRAVEL, OSC_FLOAT, OSC_READ_WRITE,
-     "A key of [reverb] as a fader's travel. Levels have 0 dB at three quarters, times and frequencies go in equal "
-     "ratios or finely near 0, and beats step through note lengths.",
+     .help =
+         "A key of [reverb] as a fader's travel. Levels have 0 dB at three quarters, times and frequencies go in equal "
+         "ratios or finely near 0, and beats step through note lengths.",
      .max = 1},
     {STATE("text/KEY", ROLE_LABEL, OSC_TEXT,
            "A key's value as a label, such as \"320 ms\". Where something else decides, it says what is heard: decay's "
@@ -35,16 +38,17 @@ const OscAddress osc_families[] = {
           "Fits or loads a room in the background, and then changes to it. The name is a built-in room or a path "
           "inside the rooms folder, with or without its suffix; the number is its place in the list. The newest "
           "request wins, and if that fails, the one before it. Another room clears source_right and start."),
-     SHELF_ROOMS},
-    {BUTTON("room/next", ROLE_NEXT, "Loads the next room of the list."), SHELF_ROOMS},
-    {BUTTON("room/previous", ROLE_PREVIOUS, "Loads the room before."), SHELF_ROOMS},
-    {BUTTON("room/list", ROLE_LIST, "Asks for the list of rooms."), SHELF_ROOMS},
-    {PICK("preset/load", ROLE_LOAD, "Recalls the room and all of [reverb] but freeze, as one change."), SHELF_PRESETS},
+     .index = SHELF_ROOMS},
+    {BUTTON("room/next", ROLE_NEXT, "Loads the next room of the list."), .index = SHELF_ROOMS},
+    {BUTTON("room/previous", ROLE_PREVIOUS, "Loads the room before."), .index = SHELF_ROOMS},
+    {BUTTON("room/list", ROLE_LIST, "Asks for the list of rooms."), .index = SHELF_ROOMS},
+    {PICK("preset/load", ROLE_LOAD, "Recalls the room and all of [reverb] but freeze, as one change."),
+     .index = SHELF_PRESETS},
     {PICK("preset/save", ROLE_SAVE, "Saves the room and all of [reverb] but freeze in the presets folder."),
-     SHELF_PRESETS},
-    {BUTTON("preset/next", ROLE_NEXT, "Recalls the next preset of the list."), SHELF_PRESETS},
-    {BUTTON("preset/previous", ROLE_PREVIOUS, "Recalls the preset before."), SHELF_PRESETS},
-    {BUTTON("preset/list", ROLE_LIST, "Asks for the list of presets."), SHELF_PRESETS},
+     .index = SHELF_PRESETS},
+    {BUTTON("preset/next", ROLE_NEXT, "Recalls the next preset of the list."), .index = SHELF_PRESETS},
+    {BUTTON("preset/previous", ROLE_PREVIOUS, "Recalls the preset before."), .index = SHELF_PRESETS},
+    {BUTTON("preset/list", ROLE_LIST, "Asks for the list of presets."), .index = SHELF_PRESETS},
     {BUTTON("tap", ROLE_TAP, "Sets tempo from the last five taps.")},
     {BUTTON("panic", ROLE_PANIC,
             "Fades the tail out in 20 ms, forgets the input so far, and switches freeze off. The dry path plays on.")},

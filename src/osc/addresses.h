@@ -61,11 +61,11 @@ typedef struct {
     OscRole role;
     OscType type;
     OscAccess access;
-    const char *help;
     unsigned index;         ///< the Shelf, the Meter or the preset's number that its role is about
     double min, max;        ///< equal if it has no range. A setting's `words` may lie outside it
     const char *unit;       ///< as in the table of settings; NULL if it has none
     const Setting *setting; ///< for the first three roles, else NULL
+    const char *help;
 } OscAddress;
 
 /// Every address, in the order in which the state is sent. The forms of one setting stand together.
