@@ -92,12 +92,12 @@ static void submit_patch(Player *player, Engine *engine, const Request *request,
     renderer_free(player->renderer);
     player->renderer = NULL;
     const Plan plan = plan_sound(request->model, settings, &player->machine);
-    player->report.decay = decay_report(request->model, &settings->reverb);
     const Mix mix = mix_of(player, &settings->reverb);
     (spills ? engine_recall : engine_submit)(engine, plan.patch, &mix);
 
     notice_shortfall(player, &plan, settings->engine.form);
     player->plan = plan;
+    player->report.decay = decay_report(request->model, &settings->reverb);
     player->report.playing = plan.playing;
     player->report.is_approximation =
         plan.playing != PLAYING_MEASURED && measured_is_wanted(request->model, &settings->room);
