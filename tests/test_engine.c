@@ -315,7 +315,10 @@ TEST(any_valid_settings_give_finite_output_no_louder_than_their_levels_say) {
     }
 }
 
-int main(void) {
+/// An argument is a pattern of tests to leave out, for an emulator.
+int main(int argc, char **argv) {
+    if (argc > 1)
+        cmocka_set_skip_filter(argv[1]);
     room = model_with("source=builtin:room", RATE);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kernel_plays_a_direct_convolution_with_the_models_response),

@@ -7,9 +7,10 @@
 #include <string.h>
 #include <sys/mman.h>
 
-void memory_give_back(void) {
+void memory_keep_lean(void) {
 #ifdef __GLIBC__
-    malloc_trim(0);
+    mallopt(M_MMAP_THRESHOLD, 256 << 10);
+    mallopt(M_TRIM_THRESHOLD, 512 << 10);
 #endif
 }
 

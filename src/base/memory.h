@@ -16,8 +16,9 @@ enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 __attribute__((returns_nonnull)) void *memory_zeroed(size_t count, size_t size);
 __attribute__((returns_nonnull)) void *memory_copy(const void *source, size_t count, size_t size);
 
-/// Returns the heap's free pages to the system, after work that took much of it.
-void memory_give_back(void);
+/// From now on, large blocks go back to the system when they are freed. Otherwise each thread's heap would stay as
+/// large as it ever was, since locked pages cannot be trimmed.
+void memory_keep_lean(void);
 
 __attribute__((noreturn)) void memory_give_up(void);
 

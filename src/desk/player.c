@@ -50,7 +50,6 @@ struct Player {
     double rest_at;     ///< when to render that patch; infinite if it is not to be, or has been
     Renderer *renderer; ///< while that goes on
     bool is_resting;    ///< whether its rendering has been offered
-    bool is_untidy;     ///< whether the heap may still hold what it took to build
 };
 
 static bool needs_patch(const Request *next, const Request *last) {
@@ -104,7 +103,6 @@ static void submit_patch(Player *player, Engine *engine, const Request *request,
     player->rest_at =
         plan.playing == PLAYING_TAPS && settings->engine.form == FORM_AUTO ? clock_now() + REST_S : HUGE_VAL;
     player->is_resting = false;
-    player->is_untidy = true;
 }
 
 static void replace_engine(Player *player, const Request *request) {
@@ -159,13 +157,7 @@ static double tidy_up(Player *player) {
         return fmin(player->rest_at, clock_now() + CHANGING_POLL_S);
     if (player->is_resting)
         player->report.playing = PLAYING_RENDERED;
-    if (engine_has_leftovers(engine))
-        return fmin(player->rest_at, clock_now() + RINGING_POLL_S);
-    if (player->is_untidy && player->rest_at == HUGE_VAL) {
-        memory_give_back();
-        player->is_untidy = false;
-    }
-    return player->rest_at;
+    return engine_has_leftovers(engine) ? fmin(player->rest_at, clock_now() + RINGING_POLL_S) : player->rest_at;
 }
 
 /// Returns false when it is time to stop. At `until` it returns without a request.

@@ -65,7 +65,8 @@ static float fill_grain(const Freezer *freezer, Frozen *frozen) {
     for (size_t q = 0; q < freezer->quanta; q++)
         for (size_t c = 0; c < CHANNELS; c++) {
             const float *restrict heard = freezer->recent[(freezer->next + q) % freezer->quanta].channels[c];
-            const float *restrict window = freezer->window + q * QUANTUM, is_last = q + last_quanta >= freezer->quanta;
+            const float *restrict window = freezer->window + q * QUANTUM,
+                                  is_last = q + last_quanta >= freezer->quanta ? 1.0F : 0.0F;
             float *restrict grain = frozen->grain[c] + silence_frames(freezer) + q * QUANTUM;
             for (size_t n = 0; n < QUANTUM; n++) {
                 grain[n] = heard[n] * window[n];

@@ -23,11 +23,11 @@ typedef struct {
 } Frozen;
 
 typedef struct {
+    Stereo quantum; ///< the frozen sound's, if it is sounding
     Stereo *recent; ///< a ring of the wet output
     size_t quanta;  ///< in that ring, and in a grain
     size_t next;    ///< the quantum of the ring that is being written
     bool is_sounding;
-    Stereo quantum; ///< the frozen sound's, if it is sounding
 
     double rate;
     size_t grid;   ///< frames between pulses

@@ -76,7 +76,7 @@ static bool listen_to_key(Layer *layer, const Feed *feed, Shut *shut) {
     float whole[QUANTUM] = {0};
     gate_listen(&layer->gate, &aim(layer)->key, key, feed->input, feed->span, feed->rate, whole);
     layer->openness = 1 - whole[feed->span.end - 1];
-    const float from = layer->mix.key.gates_output, to = aim(layer)->key.gates_output;
+    const float from = layer->mix.key.gates_output ? 1.0F : 0.0F, to = aim(layer)->key.gates_output ? 1.0F : 0.0F;
     for (size_t n = 0; n < QUANTUM; n++) {
         shut->output[n] = whole[n] * (from == to ? to : from + (to - from) * feed->crossfade[n]);
         shut->input[n] = whole[n] - shut->output[n];
