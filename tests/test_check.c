@@ -160,10 +160,11 @@ TEST(the_report_and_the_plot_give_the_verdict_and_the_file_sounds_the_same) {
     const char *report = shell_ok("dvnd fit odd.wav -o odd.dvn --plot odd.svg 2>/dev/null");
     assert_contains(report, "fails its check: it rings at 260 Hz");
     assert_contains(scratch_read("odd.svg"), "fails its check: it rings at 260 Hz");
-    shell_ok("dvnd render -s source=odd.dvn -s direct=0 -o saved.wav");
+    const char *said = shell_ok("dvnd render -s source=odd.dvn -s direct=0 -o saved.wav");
+    assert_contains(said, "odd.dvn: cannot be modelled: it rings at 260 Hz");
     const Sound saved = sound_read("saved.wav");
     assert_below(difference_db(&saved, &wanted, HUGE_VAL), -100);
-    const char *said = shell_ok("dvnd render -s source=odd.wav -s measured=off -o saved.wav");
+    said = shell_ok("dvnd render -s source=odd.dvn -s measured=off -o saved.wav");
     assert_contains(said, "an approximation is played");
 }
 

@@ -5,10 +5,12 @@
 #include "model/convert.h"
 #include "model/file.h"
 
-static Model *load(const char *path, double rate, Error *error) {
-    Model *stored = model_load(path, error);
+static Model *load(const RoomSettings *room, double rate, const Observer *observer, Error *error) {
+    Model *stored = model_load(room->source, error);
     Model *model = stored ? model_at_rate(stored, rate) : NULL;
     model_release(stored);
+    if (model)
+        misfit_warn(model, room, observer);
     return model;
 }
 
@@ -32,5 +34,5 @@ Model *room_open(const RoomSettings *room, double rate, const Observer *observer
         observer_warn(observer, "%s: is not a sound file, so source_right is not used", room->source);
     if (builtin)
         return builtin_model(builtin, room, rate, error);
-    return is_sound_file ? fit(room, rate, observer, error) : load(room->source, rate, error);
+    return is_sound_file ? fit(room, rate, observer, error) : load(room, rate, observer, error);
 }
