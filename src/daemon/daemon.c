@@ -209,6 +209,7 @@ bool daemon_run(const SettingsSource *source, const Settings *settings, Error *e
                      .signals = catch_signals(),
                      .wakeup = wakeup_new(),
                      .udp.descriptor = -1};
+    memory_keep_lean();
     const bool started = start(&daemon, error);
     while (started && !daemon.stopping)
         wait_for_work(&daemon, serve(&daemon));
