@@ -53,7 +53,8 @@ static double time_round(const Client *client) {
     const double ns = (cpu_ns(client->clock) - before_ns) / (double)(probe_now(rig.probe) - start);
     // Whatever is timed must really be playing.
     const Sound heard = probe_recording(rig.probe, start, ROUND_S);
-    require(peak_db(&heard, 0, ROUND_S) > -60, "%s has gone silent; is the machine busy?", client->kernel ? "dvnd" : "a rival");
+    require(peak_db(&heard, 0, ROUND_S) > -60, "%s has gone silent; is the machine busy?",
+            client->kernel ? "dvnd" : "a rival");
     return ns;
 }
 
