@@ -64,11 +64,13 @@ TEST(process_plays_the_dry_sound_and_the_whole_tail) {
     const Sound in = sound_of_frames(48000, 100, 1);
     in.channels[0][0] = 1;
     sound_write(&in, "in.wav", 0);
+    shell_ok("dvnd process -s source=builtin:room -s wet=0 -s form=taps in.wav taps.wav");
     shell_ok("dvnd process -s source=builtin:room -s wet=0 in.wav in.wav");
-    const Sound got = sound_read("in.wav"), wanted = render_with("source=builtin:room");
+    const Sound got = sound_read("in.wav"), taps = sound_read("taps.wav"), wanted = render_with("source=builtin:room");
     wanted.channels[0][0] += 1;
     wanted.channels[1][0] += 1;
-    assert_below(difference_db(&got, &wanted, HUGE_VAL), -120);
+    assert_below(difference_db(&taps, &wanted, HUGE_VAL), -120);
+    assert_below(difference_db(&got, &wanted, HUGE_VAL), -105); // a rendered patch ends 110 dB down
 }
 
 TEST(fit_writes_a_model_reports_each_octave_and_keeps_a_name_as_text_in_its_plot) {

@@ -196,8 +196,6 @@ TEST(a_foreign_file_is_refused_with_the_command_that_converts_it) {
 }
 
 TEST(the_converting_commands_work) {
-    if (shell("command -v ffmpeg && command -v fconvolver").status != 0)
-        skip();
     write_configuration();
     shell_ok("ffmpeg -nostdin -y -i two.wav -c:a alac \"St Anne's.m4a\"");
     shell_ok("%s", advice_for("St Anne's.m4a", "MPEG-4"));
@@ -222,6 +220,9 @@ TEST(an_upload_must_hold_finite_sound) {
 
 int main(void) {
     scratch_enter();
+    // Debian 12's cmocka reports skip() as a failure. .ci/run installs both tools.
+    if (shell("command -v ffmpeg && command -v fconvolver").status != 0)
+        cmocka_set_skip_filter("the_converting_commands_work");
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_cut_off_file_of_any_format_is_named),
         cmocka_unit_test(an_mp3_without_a_length_is_read_whole_and_its_cut_is_seen),

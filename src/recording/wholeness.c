@@ -30,8 +30,6 @@ static Wholeness judge_line(const char *line, const SF_INFO *info) {
     for (size_t i = 0; i < COUNT(chunks); i++)
         if (is_short_chunk(line, chunks[i]))
             return FILE_BROKEN;
-    if (strstr(line, "Last page lacks an end-of-stream bit"))
-        return FILE_BROKEN;
     bool is_short = false;
     switch (info->format & SF_FORMAT_TYPEMASK) {
     case SF_FORMAT_AVR:

@@ -130,6 +130,7 @@ void probe_connect(Probe *probe, const char *client, const char *const ports[2 *
         connect_ports(probe, jack_port_name(probe->out), in);
         connect_ports(probe, out, jack_port_name(probe->ins[c]));
     }
+    probe_wait(probe, 0.05); // a connection counts only from a later period
 }
 
 void probe_connect_midi(Probe *probe, const char *port) {
