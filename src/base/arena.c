@@ -8,7 +8,15 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { LEAST_MAPPED = 192 << 10 };
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define LEAST_MAPPED SIZE_MAX // it sees neither the bounds of a mapping nor the pointers in it
+#endif
+#endif
+
+#ifndef LEAST_MAPPED
+#define LEAST_MAPPED ((size_t)192 << 10)
+#endif
 
 size_t arena_piece(size_t bytes) {
     return pieces(bytes, CACHE_LINE) * CACHE_LINE;

@@ -94,8 +94,10 @@ static void hear(Layer *layer, const Feed *feed, const float *shut) {
         fed = &scaled;
         if (shut)
             stereo_fade(&scaled, shut, 1, 0);
-        if (fades)
-            stereo_fade(&scaled, feed->crossfade, layer->role == LAYER_CLOSING, layer->role == LAYER_OPENING);
+        if (layer->role == LAYER_OPENING)
+            stereo_fade(&scaled, feed->crossfade, 0, 1);
+        if (layer->role == LAYER_CLOSING)
+            stereo_fade(&scaled, feed->crossfade, 1, 0);
         peak = stereo_peak(fed, feed->span);
     }
     history_write(&layer->history, fed, feed->span, peak > 0);
