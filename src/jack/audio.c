@@ -32,11 +32,13 @@ static void read_transport(Audio *audio) {
 
 REALTIME int audio_process(jack_nframes_t frames, void *context) {
     Audio *audio = context;
-    float *buffers[PORT_MIDI_IN];
-    for (Port port = 0; port < PORT_MIDI_IN; port++)
+    float *buffers[PORT_OUT_R + 1];
+    for (Port port = 0; port <= PORT_OUT_R; port++)
         if (!(buffers[port] = jack_port_get_buffer(audio->ports[port], frames)))
             return 0;
-    const float *key = atomic_load_explicit(&audio->has_key, memory_order_relaxed) ? buffers[PORT_KEY_IN] : NULL;
+    // JACK would clear the buffer of a port that is not connected.
+    const bool has_key = atomic_load_explicit(&audio->has_key, memory_order_relaxed);
+    const float *key = has_key ? jack_port_get_buffer(audio->ports[PORT_KEY_IN], frames) : NULL;
     player_process(audio->player, (const float *const *)&buffers[PORT_IN_L], key, &buffers[PORT_OUT_L], frames);
     pass_midi_on(audio, frames);
     if (audio->frames_played % TRANSPORT_FRAMES < frames)
