@@ -206,11 +206,7 @@ Player *player_new(Model *model, const Settings *settings) {
     atomic_init(&player->engine, engine);
     player->shown = player->report;
 
-    pthread_condattr_t steady;
-    pthread_condattr_init(&steady);
-    pthread_condattr_setclock(&steady, CLOCK_MONOTONIC);
-    pthread_cond_init(&player->asked, &steady);
-    pthread_condattr_destroy(&steady);
+    condition_init(&player->asked);
     pthread_mutex_init(&player->lock, NULL);
     player->builder = thread_start("dvnd-builder", build_patches, player);
     return player;
