@@ -134,14 +134,16 @@ export class Box extends Child {
     assert.equal(await this.stop(), 0, this.log);
   }
 
-  request(target, { body, ...more } = {}) {
-    return new Promise((resolve, reject) => {
-      const request = http.request(this.url, { path: target, agent: false, ...more }, async (response) => {
-        const bytes = Buffer.concat(await response.toArray());
-        resolve({ status: response.statusCode, headers: response.headers, bytes, text: bytes.toString() });
-      });
-      request.on('error', reject).end(body);
-    });
+  /** Rejects if the connection breaks, be it before the answer or in the middle of it. */
+  async request(target, { body, ...more } = {}) {
+    const response = await new Promise((resolve, reject) =>
+      http
+        .request(this.url, { path: target, agent: false, ...more }, resolve)
+        .on('error', reject)
+        .end(body),
+    );
+    const bytes = Buffer.concat(await response.toArray());
+    return { status: response.statusCode, headers: response.headers, bytes, text: bytes.toString() };
   }
 
   upload(name, body, headers = {}) {
