@@ -5,15 +5,16 @@
 #include "fit/check.h"
 #include "fit/paper.h"
 #include "fit/refined.h"
+#include "fit/seam.h"
 #include "model/defaults.h"
 #include "model/loudness.h"
 #include "recording/denoise.h"
 
-static void copy_early_part(Model *model, const Response *response) {
+static void copy_early_part(Model *model, const Response *response, double fade_s) {
     for (const Route *route = response->routes; route < response->routes + response->route_count; route++)
         for (size_t c = 0; c < CHANNELS; c++)
             if (route->sides[c]) {
-                model_add_early(model, route->input, c, route->sides[c], response->frames);
+                model_add_early(model, route->input, c, route->sides[c], response->frames, fade_s);
                 model->recorded_frames = response->frames;
                 model->recorded[model->recorded_count++] =
                     (EarlyPath){route->input, c, CLONE(float, route->sides[c], response->frames)};
@@ -38,7 +39,7 @@ Model *fit_model(const Response *response, const RoomSettings *room, const Obser
     model->direct_s = response->direct_s;
     const size_t split = to_frames(model->split_s, model->rate);
     Response clean = response_cleaned(response, split, room->denoise);
-    copy_early_part(model, &clean);
+    copy_early_part(model, &clean, room->method == METHOD_REFINED ? seam_fade_s(&clean, split) : SPLIT_FADE_S);
 
     Late late = late_split(&clean, split);
     response_free(&clean);

@@ -154,7 +154,7 @@ static void fill_room(Model *model, const Figures *room, const RoomSettings *set
         echoes[1][n] = mid - side;
     }
     for (size_t c = 0; c < CHANNELS; c++) {
-        model_add_early(model, INPUT_MID, c, echoes[c], early_frames);
+        model_add_early(model, INPUT_MID, c, echoes[c], early_frames, SPLIT_FADE_S);
         free(echoes[c]);
     }
 }

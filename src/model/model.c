@@ -43,8 +43,8 @@ Tail *model_copy_tail(Model *model, const Tail *from) {
     return tail;
 }
 
-void model_add_early(Model *model, Input input, size_t output, const float *response, size_t frames) {
-    const size_t split = to_frames(model->split_s, model->rate), fade = to_frames(SPLIT_FADE_S, model->rate);
+void model_add_early(Model *model, Input input, size_t output, const float *response, size_t frames, double fade_s) {
+    const size_t split = to_frames(model->split_s, model->rate), fade = to_frames(fade_s, model->rate);
     model->early_frames = smaller(frames, split + fade);
     float *samples = CLONE(float, response, model->early_frames);
     for (size_t n = split; n < model->early_frames; n++)

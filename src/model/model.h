@@ -8,7 +8,7 @@
 /// The start of the early part that counts as direct sound, unless the recording shows otherwise.
 #define DIRECT_S 0.0025
 
-/// The early part fades out over this time after the split.
+/// The early part fades out over this time after the split, unless a fit finds that this would click.
 #define SPLIT_FADE_S 0.001
 
 enum { MISFIT_SIZE = 256 };
@@ -85,8 +85,9 @@ Tail *model_add_tail(Model *model, size_t filter_count, size_t frame_count, doub
 /// Adds a copy of a tail of this model or another.
 Tail *model_copy_tail(Model *model, const Tail *from);
 
-/// Adds a path, copying the early part of a response of `frames` samples. Every path's response is equally long.
-void model_add_early(Model *model, Input input, size_t output, const float *response, size_t frames);
+/// Adds a path, copying the early part of a response of `frames` samples, and fading it out over `fade_s` from the
+/// split. Both are the same for every path.
+void model_add_early(Model *model, Input input, size_t output, const float *response, size_t frames, double fade_s);
 
 /// Frees the recording of a model that is not shared yet.
 void model_drop_recording(Model *model);
