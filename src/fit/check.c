@@ -79,7 +79,7 @@ static PowerGrid measure_octaves(const Pair *pair, Subject subject, size_t bands
     for (size_t c = 0; c < CHANNELS; c++) {
         const Spectrum spectrum = spectrum_of(pair->signals[subject][c], pair->frames, pair->rate);
         for (size_t b = 0; b < bands; b++) {
-            const Baseband band = spectrum_band(&spectrum, b, 1.01 / FRAME_S);
+            const Baseband band = spectrum_band(&spectrum, b, BAND_THIRD, 1.01 / FRAME_S);
             grid_add_band(&thirds, b, &band);
             if (band_hz(b) > ECHOES_FROM_HZ && band_hz(b) < ECHOES_TO_HZ)
                 texture_in_time(&band, echoes);

@@ -49,7 +49,7 @@ typedef struct {
     PowerGrid powers;   ///< a row for each filter
     size_t count;       ///< of filters
     double rate;
-    double *corrections;
+    double corrections[MAX_BANDS]; ///< the factor by which each band is left to the post-filter
     double responses[MAX_REFINED_FILTERS][MAX_BANDS];
     double says[MAX_REFINED_FILTERS][MAX_BANDS]; ///< how much each of those matters
     Shelves shelves[MAX_REFINED_FILTERS];
@@ -348,7 +348,7 @@ static void refine(Fit *fit) {
 }
 
 Tail *dictionary_fit(Model *model, const PowerGrid *grid, const float *envelope, const Hearing *hearing,
-                     size_t filter_count, double corrections[MAX_BANDS]) {
+                     size_t filter_count) {
     Fit fit = {.hearing = hearing,
                .envelope = envelope,
                .target = grid_clone(grid),
@@ -356,11 +356,10 @@ Tail *dictionary_fit(Model *model, const PowerGrid *grid, const float *envelope,
                .fitted = grid_clone(grid),
                .weights = grid_clone(grid),
                .excesses = grid_clone(grid),
-               .rate = model->rate,
-               .corrections = corrections};
+               .rate = model->rate};
     grid_smooth(&fit.target, 0, TARGET_CYCLES);
     for (size_t b = 0; b < grid->bands; b++)
-        corrections[b] = hearing->peaks[b];
+        fit.corrections[b] = hearing->peaks[b];
     start_dictionary(&fit, grid, filter_count);
     update_corrections(&fit);
     refine(&fit);

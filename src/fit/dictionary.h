@@ -9,6 +9,6 @@ enum { MAX_REFINED_FILTERS = 16 };
 
 /// Adds a tail to the model whose pulses, before the post-filter, have the powers in `grid`, and in each frame hardly
 /// more than the mean square in `envelope`. It has `filter_count` filters or, if that is 0, as many as the change of
-/// colour calls for. `corrections` gets the factor by which each band of the grid is left for the post-filter to match.
+/// colour calls for. What a band lacks or exceeds throughout is left for the post-filter to match.
 Tail *dictionary_fit(Model *model, const PowerGrid *grid, const float *envelope, const Hearing *hearing,
-                     size_t filter_count, double corrections[MAX_BANDS]);
+                     size_t filter_count);

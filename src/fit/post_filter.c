@@ -17,6 +17,10 @@ static double slice_hz(double slice) {
     return band_hz(0) * exp2((slice / SLICES_PER_BAND - 1) / 3);
 }
 
+static double slice_power(const Cascade *filter, size_t slice, double rate) {
+    return cascade_power(filter, biquad_probe(fmin(slice_hz((double)slice + 0.5) / rate, 0.5)));
+}
+
 Colour colour_of(const Spectrum *spectrum) {
     Colour colour = {{0}};
     const double bins_per_hz = (double)spectrum->size / spectrum->rate;
@@ -36,16 +40,21 @@ Colour colour_white(double rate) {
     return colour;
 }
 
+void colour_add_pulses(Colour *colour, const Cascade *filter, double energy, double rate) {
+    const Colour white = colour_white(rate);
+    for (size_t s = 0; s < SLICES; s++)
+        colour->energies[s] += energy * white.energies[s] * slice_power(filter, s, rate);
+}
+
 /// The power density in each band, in dB, after `filter`.
 static void band_levels(const Colour *colour, const Cascade *filter, double rate, size_t bands, double *db) {
     double filtered[SLICES];
     for (size_t s = 0; s < SLICES; s++)
-        filtered[s] =
-            colour->energies[s] * cascade_power(filter, biquad_probe(fmin(slice_hz((double)s + 0.5) / rate, 0.5)));
+        filtered[s] = colour->energies[s] * slice_power(filter, s, rate);
     for (size_t b = 0; b < bands; b++) {
         double energy = 0;
         for (size_t s = b * SLICES_PER_BAND; s < (b + 2) * SLICES_PER_BAND; s++)
-            energy += filtered[s] * square(band_mask(slice_hz((double)s + 0.5) / band_hz(b)));
+            energy += filtered[s] * square(band_mask(slice_hz((double)s + 0.5) / band_hz(b), BAND_THIRD));
         db[b] = power_to_db(energy / (BAND_WIDTH * band_hz(b)));
     }
 }

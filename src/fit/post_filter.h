@@ -16,6 +16,9 @@ Colour colour_of(const Spectrum *spectrum);
 /// The colour of a unit impulse.
 Colour colour_white(double rate);
 
+/// Adds what pulses with this much energy come to through `filter`, on average over their signs.
+void colour_add_pulses(Colour *colour, const Cascade *filter, double energy, double rate);
+
 /// Where a colour has been cut off by a steep low-pass, with nothing above it; 0 if it has not.
 double colour_edge_hz(const Colour *colour, double top_hz, double rate);
 

@@ -8,7 +8,6 @@
 #include "fit/voicing.h"
 #include "recording/observer.h"
 
-/// `target` is the part before the post-filter. Each band of it is divided by its `corrections`. Returns false if
-/// the observer drops the work.
+/// `target` is the part before the post-filter. Returns false if the observer drops the work.
 bool steer_signs(Voicing *voicing, const Spectrum *target, size_t bands, const Hearing *hearing,
-                 const double *corrections, const Observer *observer);
+                 const Observer *observer);

@@ -11,6 +11,9 @@ enum { BAND_OF_1_KHZ = 14 };
 /// The ringing of the lowest band, before and after the signal.
 static const double LEAD_S = 0.1;
 
+/// The transform is a circle. With less silence than this, the bass of a loud start rings into the tail's quiet end.
+static const double PADDING_S = 1;
+
 double band_hz(size_t band) {
     return 1000 * exp2(((double)band - BAND_OF_1_KHZ) / 3);
 }
@@ -26,26 +29,26 @@ size_t bands_below(double top_hz, double rate) {
     return count;
 }
 
-double band_mask(double ratio) {
-    const float thirds = 3 * log2f((float)ratio);
-    return fabsf(thirds) < 1 ? cosf((float)M_PI_2 * thirds) : 0;
+double band_mask(double ratio, BandSpan span) {
+    const float away = 3 * log2f((float)ratio) / (float)span;
+    return fabsf(away) < 1 ? cosf((float)M_PI_2 * away) : 0;
 }
 
 Spectrum spectrum_of(const float *samples, size_t frames, double rate) {
-    const size_t size = fft_good_size(frames + to_frames(3 * LEAD_S, rate));
+    const size_t size = fft_good_size(frames + to_frames(PADDING_S, rate));
     return (Spectrum){rate, frames, size, fft_spectrum(samples, frames, size)};
 }
 
-Baseband spectrum_band(const Spectrum *spectrum, size_t band, double least_rate) {
-    const double duration_s = (double)spectrum->size / spectrum->rate, third = exp2(1.0 / 3);
-    const size_t centre = (size_t)lround(band_hz(band) * duration_s), low = (size_t)ceil((double)centre / third);
-    const size_t high = smaller((size_t)((double)centre * third), spectrum->size / 2);
+Baseband spectrum_band(const Spectrum *spectrum, size_t band, BandSpan span, double least_rate) {
+    const double duration_s = (double)spectrum->size / spectrum->rate, edge = exp2(span / 3.0);
+    const size_t centre = (size_t)lround(band_hz(band) * duration_s), low = (size_t)ceil((double)centre / edge);
+    const size_t high = smaller((size_t)((double)centre * edge), spectrum->size / 2);
     const size_t size = fft_good_size(larger(high - low + 1, (size_t)(least_rate * duration_s)));
 
     float complex *bins = NEW(float complex, size), *circular = NEW(float complex, size);
     double passed = 0;
     for (size_t k = low; k <= high; k++) {
-        const double mask = band_mask((double)k / (double)centre);
+        const double mask = band_mask((double)k / (double)centre, span);
         bins[(k + size - centre) % size] = spectrum->bins[k] * (float)mask;
         passed += square(mask);
     }
@@ -89,7 +92,7 @@ PowerGrid grid_of(const Spectrum *spectrum, size_t bands, double frame_s) {
     const size_t frames = (size_t)ceil((double)spectrum->frames / spectrum->rate / frame_s - 1e-9);
     PowerGrid grid = grid_new(bands, larger(frames, 1), frame_s);
     for (size_t b = 0; b < bands; b++) {
-        const Baseband band = spectrum_band(spectrum, b, 1.01 / frame_s);
+        const Baseband band = spectrum_band(spectrum, b, BAND_THIRD, 1.01 / frame_s);
         for (size_t t = 0; t < grid.frames; t++)
             grid_row(&grid, b)[t] = (float)NO_POWER;
         grid_add_band(&grid, b, &band);

@@ -18,8 +18,11 @@ double band_at(double hz);
 /// How many bands lie below `top_hz` and fit into the rate.
 size_t bands_below(double top_hz, double rate);
 
+/// How many thirds a band spans. An octave tells times apart three times as well.
+typedef enum { BAND_THIRD = 1, BAND_OCTAVE = 3 } BandSpan;
+
 /// A band's gain at `ratio` times its centre frequency.
-double band_mask(double ratio);
+double band_mask(double ratio, BandSpan span);
 
 typedef struct {
     double rate;
@@ -40,7 +43,7 @@ typedef struct {
 } Baseband;
 
 /// Samples come at least `least_rate` times a second. The caller frees them.
-Baseband spectrum_band(const Spectrum *spectrum, size_t band, double least_rate);
+Baseband spectrum_band(const Spectrum *spectrum, size_t band, BandSpan span, double least_rate);
 
 /// Power density over bands and time.
 typedef struct {
