@@ -127,6 +127,24 @@ TEST(a_narrow_band_keeps_its_tail) {
     assert_near(level_db(&model, 0.7, 1), level_db(&room, 0.7, 1), 1.5);
 }
 
+TEST(the_split_does_not_thump_below_a_narrow_band) {
+    for (uint64_t seed = 0; seed < 4; seed++) {
+        const Sound wide = room_make((Recipe){.seconds = 0.8, .bass_s = 1.5, .treble_s = 1.5, .seed = seed}),
+                    late = sound_new(48000, 0.9, 1);
+        memcpy(late.channels[0] + 2400, wide.channels[0] + 1, (wide.frames - 1) * sizeof(float));
+        const Sound room = sound_band(&late, 400, 1600), model = modelled(&room), bass = sound_band(&model, 40, 180);
+        assert_below(level_db(&bass, 0.07, 0.1) - level_db(&model, 0.07, 0.1), -48);
+    }
+}
+
+TEST(the_bass_of_a_loud_start_does_not_come_back_at_the_end) {
+    for (uint64_t seed = 0; seed < 4; seed++) {
+        const Sound room = room_make((Recipe){.seconds = 1, .bass_s = 0.8, .treble_s = 0.8, .seed = seed}),
+                    model = modelled(&room), got = sound_octave(&model, 63), wanted = sound_octave(&room, 63);
+        assert_below(level_db(&got, 0.8, 1) - level_db(&wanted, 0.8, 1), 3);
+    }
+}
+
 TEST(a_slow_second_decay_in_the_bass_alone_is_kept) {
     const Sound room = room_make((Recipe){.seconds = 4, .bass_s = 1, .treble_s = 1, .floor_db = -70}),
                 slow = room_make((Recipe){.seconds = 4, .bass_s = 10, .treble_s = 10, .seed = 1}),
@@ -172,6 +190,8 @@ int main(void) {
         SOUND_TEST(stretch_keeps_the_bass),
         SOUND_TEST(a_steep_low_pass_keeps_its_tail_and_gains_no_hiss),
         SOUND_TEST(a_narrow_band_keeps_its_tail),
+        SOUND_TEST(the_split_does_not_thump_below_a_narrow_band),
+        SOUND_TEST(the_bass_of_a_loud_start_does_not_come_back_at_the_end),
         SOUND_TEST(a_slow_second_decay_in_the_bass_alone_is_kept),
         SOUND_TEST(a_predelay_stays_silent_and_its_end_is_no_burst),
         SOUND_TEST(a_hard_room_keeps_each_octave_at_another_rate),

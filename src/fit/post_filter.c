@@ -9,6 +9,10 @@ enum { ROUNDS = 5 };
 /// Bands further than this below the loudest are only kept down, not followed.
 static const double RANGE_DB = 85;
 
+/// No filter can follow a cliff, and it must not give up the top for the foot. So a band's say falls from this depth
+/// on, to the least at RANGE_DB.
+static const double FULL_SAY_DB = 30, LEAST_SAY = 0.02;
+
 /// From an edge the level falls by this much within an octave, and is then this far below the loudest band for good.
 static const double STEEP_DB = 36, EMPTY_DB = 50;
 
@@ -72,6 +76,11 @@ double colour_edge_hz(const Colour *colour, double top_hz, double rate) {
     return 0;
 }
 
+static double band_say(size_t band, double depth_db) {
+    const double most = band_hz(band) > 70 && band_hz(band) < 17000 ? 1 : 0.1;
+    return fmin(most, pow(LEAST_SAY, (depth_db - FULL_SAY_DB) / (RANGE_DB - FULL_SAY_DB)));
+}
+
 Cascade post_filter_fit(const Colour *target, const Colour *source, double top_hz, double edge_hz, double rate) {
     const size_t bands = bands_below(top_hz, rate);
     double wanted_db[MAX_BANDS], got_db[MAX_BANDS], loudest_db = -HUGE_VAL;
@@ -88,9 +97,8 @@ Cascade post_filter_fit(const Colour *target, const Colour *source, double top_h
         Curve curve = {0};
         for (size_t b = 0; b < bands; b++) {
             const double now_db = power_to_db(cascade_power(&post, biquad_probe(band_hz(b) / rate)));
-            const bool matters = wanted_db[b] > loudest_db - RANGE_DB && band_hz(b) > 70 && band_hz(b) < 17000;
-            curve_add(&curve, band_hz(b), now_db + fmax(wanted_db[b], loudest_db - RANGE_DB) - got_db[b],
-                      matters ? 1 : 0.1);
+            const double depth_db = fmin(loudest_db - wanted_db[b], RANGE_DB);
+            curve_add(&curve, band_hz(b), now_db + loudest_db - depth_db - got_db[b], band_say(b, depth_db));
         }
         post = equaliser_detailed(&curve, rate);
     }
