@@ -53,11 +53,17 @@ static bool clicks(const Octaves *faded, const Octaves *smooth) {
     return false;
 }
 
+/// At least half of what follows the split is left to the tails.
+static bool can_double(const Response *response, size_t split, double fade_s) {
+    return split + to_frames(4 * fade_s, response->rate) <= response->frames;
+}
+
 double seam_fade_s(const Response *response, size_t split) {
-    const Octaves smooth = faded_octaves(response, split, AROUND_S);
     double fade_s = SPLIT_FADE_S;
-    // At least half of what follows the split is left to the tails.
-    for (int i = 0; i < MOST_DOUBLINGS && split + to_frames(4 * fade_s, response->rate) <= response->frames; i++) {
+    if (!can_double(response, split, fade_s))
+        return fade_s;
+    const Octaves smooth = faded_octaves(response, split, AROUND_S);
+    for (int i = 0; i < MOST_DOUBLINGS && can_double(response, split, fade_s); i++) {
         const Octaves faded = faded_octaves(response, split, fade_s);
         if (!clicks(&faded, &smooth))
             break;
