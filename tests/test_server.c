@@ -44,6 +44,8 @@ TEST(it_rejoins_a_restarted_server_with_its_connections_and_state_at_any_rate) {
     say(&rig.controller, "/dvnd/alpha", "f", 0.5);
     assert_plays("-s source=rooms/small.wav -s alpha=0.5");
 
+    say(&rig.controller, "/dvnd/freeze", "T"); // it must end with the sound that it held
+    controller_sync(&rig.controller);
     rig_stop_server(SIGKILL);
     await_log("has gone away");
     say(&rig.controller, "/dvnd/predelay", "f", 20.0); // while there is no server
@@ -59,6 +61,8 @@ TEST(it_rejoins_a_restarted_server_with_its_connections_and_state_at_any_rate) {
 }
 
 TEST(under_pipewire_a_rate_that_changes_under_it_rebuilds_the_room) {
+    say(&rig.controller, "/dvnd/freeze", "T"); // it must end with the sound that it held
+    controller_sync(&rig.controller);
     shell_ok("pw-metadata -n settings 0 clock.force-rate 44100");
     await_log("now 44100 Hz");
     rig.rate = 44100;

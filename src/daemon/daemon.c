@@ -39,6 +39,7 @@ typedef struct {
     Web *web;
     Midi midi;
     double rate; ///< the server's, even if we cannot play at it
+    size_t rejoins;
 } Daemon;
 
 /// Blocks the signals in this thread and all that it starts, to read them from a descriptor.
@@ -107,7 +108,11 @@ static void follow_server(Daemon *daemon) {
         log_line(LOG_AS_INFO, "the sample rate is now %.0f Hz; rebuilding the room", rate);
         desk_set_rate(daemon->desk, rate);
     }
+    const size_t rejoins = session_rejoins(daemon->session);
+    if (rate != daemon->rate || rejoins != daemon->rejoins)
+        desk_end_freeze(daemon->desk); // what it held is lost, so it would only keep the reverb silent
     daemon->rate = rate;
+    daemon->rejoins = rejoins;
 
     Audio *audio = session_audio(daemon->session);
     for (MidiEvent event; midi_queue_pop(&audio->midi, &event);)

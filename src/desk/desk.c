@@ -224,8 +224,12 @@ void desk_set_number(Desk *desk, const Setting *setting, double value) {
     desk_set(desk, setting, &desk->now.settings);
 }
 
-void desk_panic(Desk *desk) {
+void desk_end_freeze(Desk *desk) {
     desk_set_number(desk, setting_find("freeze"), 0);
+}
+
+void desk_panic(Desk *desk) {
+    desk_end_freeze(desk);
     player_panic(desk->player);
 }
 

@@ -115,6 +115,8 @@ const Listing *desk_list(const Desk *desk, Shelf shelf);
 /// Has a folder looked at again.
 bool desk_relist(Desk *desk, Shelf shelf, Error *error);
 
+void desk_end_freeze(Desk *desk);
+
 /// Ends the tail, and switches `freeze` off.
 void desk_panic(Desk *desk);
 

@@ -19,7 +19,7 @@ struct Session {
 
     atomic_bool is_lost, is_stopping, has_midi; ///< from here on, set by JACK's threads or the control thread
     atomic_uint rate;
-    atomic_size_t xruns;
+    atomic_size_t xruns, rejoins;
     atomic_int audio_thread;
     _Atomic jack_port_id_t appeared[MAX_APPEARED]; ///< a ring
     atomic_size_t appeared_count;
@@ -151,6 +151,8 @@ static void leave(Session *session) {
 static void try_to_rejoin(Session *session) {
     Error ignored;
     if (join(session, &ignored) && activate(session, &ignored)) {
+        atomic_fetch_add(&session->rejoins, 1);
+        wakeup_ring(session->changed);
         wiring_restore(&session->wiring);
         log_line(LOG_AS_INFO, "joined the JACK server again, at %.0f Hz", session_rate(session));
     } else {
@@ -263,6 +265,10 @@ void session_rewire(Session *session, const JackSettings *settings) {
 
 double session_rate(const Session *session) {
     return atomic_load(&session->rate);
+}
+
+size_t session_rejoins(const Session *session) {
+    return atomic_load(&session->rejoins);
 }
 
 bool session_has_midi(const Session *session) {

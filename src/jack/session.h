@@ -23,6 +23,9 @@ void session_rewire(Session *session, const JackSettings *settings);
 
 double session_rate(const Session *session);
 
+/// How often it has joined a server again. Each time, all that was sounding has been lost.
+size_t session_rejoins(const Session *session);
+
 bool session_has_midi(const Session *session);
 
 /// For the fields that the control thread reads.
