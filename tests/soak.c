@@ -44,13 +44,7 @@ static double settled_megabytes(void) {
     say(&rig.controller, "/dvnd/preset/load", "s", "long-hall");
     await_ready(&rig.controller);
     say(&rig.controller, "/dvnd/panic", ""); // old sounds hold memory while they ring
-    double least = HUGE_VAL;
-    for (int rested = 0; rested < 8; probe_wait(rig.probe, 0.1)) {
-        const bool is_rendered = strcmp(ask(&rig.controller, "/dvnd/playing").text, "rendered") == 0;
-        rested = is_rendered ? rested + 1 : 0;
-        least = is_rendered ? fmin(least, process_megabytes(rig.daemon, "RssAnon")) : HUGE_VAL;
-    }
-    return least;
+    return rig_resting_megabytes();
 }
 
 int main(int argc, char **argv) {

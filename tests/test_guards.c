@@ -174,13 +174,13 @@ static void flood(double seconds) {
 
 TEST(ten_thousand_messages_a_second_leave_the_audio_untouched_and_memory_and_the_log_flat) {
     flood(1);
-    const double before_mb = process_megabytes(rig.daemon, "RssAnon");
+    const double before_mb = rig_resting_megabytes();
     const size_t strike = probe_strike(rig.probe, 1);
     flood(2);
     const Sound heard = probe_recording(rig.probe, strike, 1), wanted = render_with("source=builtin:room");
     assert_below(difference_db(&heard, &wanted, HUGE_VAL), -70);
     if (!getenv("ASAN_OPTIONS")) // that sanitizer holds freed memory back
-        assert_below(process_megabytes(rig.daemon, "RssAnon") - before_mb, 2);
+        assert_below(rig_resting_megabytes() - before_mb, 2);
     assert_below(strtod(shell_ok("wc -l <daemon.log"), NULL), 1000);
     assert_plays("");
 }

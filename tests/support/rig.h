@@ -56,3 +56,6 @@ void await_log(const char *part);
 /// within -70 dB and with no delay.
 #define assert_plays(options) assert_below(rig_miss_db(options), -70)
 double rig_miss_db(const char *options);
+
+/// The daemon's memory once it plays rendered. As taps it holds some MB less, so only such figures can be compared.
+double rig_resting_megabytes(void);
