@@ -38,17 +38,17 @@ static void apply_levels(const ReverbSettings *reverb, double scale, PulseList *
 }
 
 Patch *patch_build_louder(const Model *room, const ReverbSettings *reverb, double gain) {
-    Draft *draft = draft_new(room, reverb);
-    const Shape *shape = &draft->shape;
+    Sketch *sketch = sketch_new(room, reverb);
+    const Shape *shape = &sketch->shape;
     float *weights = early_weights(shape);
-    const double scale = gain * safe_scale(shape, draft->lists, weights);
-    draft_split_bands(draft); // after the scale, so that the level at the start is kept
+    const double scale = gain * safe_scale(shape, sketch->lists, weights);
+    sketch_split_bands(sketch); // after the scale, so that the level at the start is kept
     const Model *model = shape->model;
     weights_apply_levels(shape, scale, false, weights);
     PulseList dampers[MAX_TAILS] = {{0}};
     for (size_t t = 0; t < model->tail_count; t++) {
-        apply_levels(reverb, scale, &draft->lists[t]);
-        dampers[t] = damper_make(&model->tails[t], shape, &draft->lists[t]);
+        apply_levels(reverb, scale, &sketch->lists[t]);
+        dampers[t] = damper_make(&model->tails[t], shape, &sketch->lists[t]);
     }
 
     Patch *patch = NEW(Patch, 1);
@@ -56,7 +56,7 @@ Patch *patch_build_louder(const Model *room, const ReverbSettings *reverb, doubl
     patch->cuts = cuts_design(reverb->low_cut_hz, reverb->high_cut_hz, model->rate);
     const size_t predelay = to_frames(shape->predelay_s, model->rate);
     const size_t onset = reverb->reverse_decay ? to_frames(shape->end_s, model->rate) : 0;
-    layout_tails(patch, model, draft->lists, dampers, predelay);
+    layout_tails(patch, model, sketch->lists, dampers, predelay);
     Responses early = responses_of_early(model, weights, predelay + onset, reverb->reverse_decay);
     responses_lay_out(&early, patch);
 
@@ -64,7 +64,7 @@ Patch *patch_build_louder(const Model *room, const ReverbSettings *reverb, doubl
     free(weights);
     for (size_t t = 0; t < MAX_TAILS; t++)
         free(dampers[t].pulses);
-    draft_free(draft);
+    sketch_free(sketch);
     return patch;
 }
 

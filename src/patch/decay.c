@@ -130,36 +130,37 @@ DecayReport decay_report(const Model *room, const ReverbSettings *reverb) {
     };
 }
 
-static bool has_bands(const Draft *draft) {
-    return draft->stand_in && bands_are_wanted(draft->stand_in, &draft->reverb);
+static bool has_bands(const Sketch *sketch) {
+    return sketch->stand_in && bands_are_wanted(sketch->stand_in, &sketch->reverb);
 }
 
-Draft *draft_new(const Model *room, const ReverbSettings *reverb) {
-    Draft *draft = NEW(Draft, 1);
-    draft->room = room;
-    draft->reverb = *reverb;
+Sketch *sketch_new(const Model *room, const ReverbSettings *reverb) {
+    Sketch *sketch = NEW(Sketch, 1);
+    sketch->room = room;
+    sketch->reverb = *reverb;
     const double own_s = reverb->decay_s > 0 || bands_are_wanted(room, reverb) ? stretched_t20(room, reverb, 1) : 0;
-    draft->stand_in = own_s > 0 ? stand_in_new(room) : NULL;
-    const bool sets_time = draft->stand_in && reverb->decay_s > 0;
+    sketch->stand_in = own_s > 0 ? stand_in_new(room) : NULL;
+    const bool sets_time = sketch->stand_in && reverb->decay_s > 0;
     if (sets_time)
-        apply_decay(draft->stand_in, own_s, &draft->reverb);
-    const Model *model = draft->stand_in ? draft->stand_in : room;
-    draft->shape = has_bands(draft) ? bands_prepare(draft->stand_in, &draft->reverb) : shape_of(model, &draft->reverb);
+        apply_decay(sketch->stand_in, own_s, &sketch->reverb);
+    const Model *model = sketch->stand_in ? sketch->stand_in : room;
+    sketch->shape =
+        has_bands(sketch) ? bands_prepare(sketch->stand_in, &sketch->reverb) : shape_of(model, &sketch->reverb);
     if (sets_time)
-        signs_choose(draft->stand_in, room, &draft->shape, octaves_hz[OCTAVES - 1]);
+        signs_choose(sketch->stand_in, room, &sketch->shape, octaves_hz[OCTAVES - 1]);
     for (size_t t = 0; t < model->tail_count; t++)
-        draft->lists[t] = pulses_make(&model->tails[t], &draft->shape);
-    return draft;
+        sketch->lists[t] = pulses_make(&model->tails[t], &sketch->shape);
+    return sketch;
 }
 
-void draft_split_bands(Draft *draft) {
-    if (has_bands(draft))
-        bands_split(draft->stand_in, draft->room, &draft->shape, draft->lists);
+void sketch_split_bands(Sketch *sketch) {
+    if (has_bands(sketch))
+        bands_split(sketch->stand_in, sketch->room, &sketch->shape, sketch->lists);
 }
 
-void draft_free(Draft *draft) {
+void sketch_free(Sketch *sketch) {
     for (size_t t = 0; t < MAX_TAILS; t++)
-        free(draft->lists[t].pulses);
-    model_release(draft->stand_in);
-    free(draft);
+        free(sketch->lists[t].pulses);
+    model_release(sketch->stand_in);
+    free(sketch);
 }

@@ -13,18 +13,18 @@ DecayReport decay_report(const Model *room, const ReverbSettings *reverb);
 
 /// What a patch is laid out from. With the decay controls neutral, it is shape_of() and pulses_make() of the room.
 typedef struct {
-    Shape shape; ///< its model and settings stand in for the room's, and last as long as the draft
+    Shape shape; ///< its model and settings stand in for the room's, and last as long as the sketch
     PulseList lists[MAX_TAILS];
     const Model *room;
     Model *stand_in; ///< NULL while the room itself serves
     ReverbSettings reverb;
-} Draft;
+} Sketch;
 
 /// The room with `decay` applied. This is what a patch's loudness is judged by.
-Draft *draft_new(const Model *room, const ReverbSettings *reverb);
+Sketch *sketch_new(const Model *room, const ReverbSettings *reverb);
 
 /// Applies `decay_low` and `decay_high`, once. They keep the level at the start, so a longer band holds more energy:
 /// at most 1.5 times its multiplier as much. The early part keeps its length, and its place if it is reversed.
-void draft_split_bands(Draft *draft);
+void sketch_split_bands(Sketch *sketch);
 
-void draft_free(Draft *draft);
+void sketch_free(Sketch *sketch);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "osc/osc_packet.h"
-#include "web/bridge.h"
+#include "web/relay.h"
 
 /// Beside the OSC addresses, a client may listen to this one. Its number changes whenever the picture does.
 #define PICTURE_PATH "/picture.json"

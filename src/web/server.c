@@ -10,7 +10,7 @@
 
 enum { NICENESS = 10, CONNECTION_BYTES = 64 << 10 };
 
-/// A script asks again soon, so the bridge stays open for a while after the last connection.
+/// A script asks again soon, so the relay stays open for a while after the last connection.
 static const double LINGER_S = 2;
 
 /// How late a held echo, a ping or a time-out may be.
@@ -52,7 +52,7 @@ static void serve_round(Server *server) {
     FD_ZERO(&troubles);
     int highest = site_watch(site, &reads, &writes);
     watch(server->wakeup.descriptor, &reads, &highest);
-    watch(bridge_descriptor(site->bridge), &reads, &highest);
+    watch(relay_descriptor(site->relay), &reads, &highest);
     MHD_get_fdset(server->http, &reads, &writes, &troubles, &highest);
 
     MHD_UNSIGNED_LONG_LONG due_ms = 0;
@@ -94,7 +94,7 @@ static void *serve(void *context) {
     return NULL;
 }
 
-Server *server_start(int listener, Bridge *bridge, const Settings *settings, Error *error) {
+Server *server_start(int listener, Relay *relay, const Settings *settings, Error *error) {
     json_object_seed(0); // jansson's first use is not safe among threads everywhere
     Server *server = NEW(Server, 1);
     Site *site = &server->site;
@@ -112,7 +112,7 @@ Server *server_start(int listener, Bridge *bridge, const Settings *settings, Err
         return NULL;
     }
     server->wakeup = wakeup_new();
-    site->bridge = bridge;
+    site->relay = relay;
     text_copy(site->name, sizeof site->name, settings->jack.name);
     site->osc_port = (uint16_t)settings->osc.port;
     site->studio = studio_new();

@@ -1,12 +1,12 @@
 // The thread that serves HTTP and WebSockets.
 #pragma once
 
-#include "web/bridge.h"
+#include "web/relay.h"
 
 typedef struct Server Server;
 
 /// Takes over the socket `listener`, even if it fails.
-Server *server_start(int listener, Bridge *bridge, const Settings *settings, Error *error);
+Server *server_start(int listener, Relay *relay, const Settings *settings, Error *error);
 
-/// The bridge must have been cut.
+/// The relay must have been cut.
 void server_stop(Server *server);

@@ -47,22 +47,22 @@ static void take_lists(Site *site, Lists *lists) {
 }
 
 void site_update(Site *site) {
-    bridge_receive(site->bridge, take_feedback, site);
-    Snapshot *snapshot = bridge_take_snapshot(site->bridge);
+    relay_receive(site->relay, take_feedback, site);
+    Snapshot *snapshot = relay_take_snapshot(site->relay);
     if (snapshot)
         take_snapshot(site, snapshot);
-    Lists *lists = bridge_take_lists(site->bridge);
+    Lists *lists = relay_take_lists(site->relay);
     if (lists)
         take_lists(site, lists);
 }
 
 void site_relist_rooms(const Site *site) {
     static const char packet[] = "/dvnd/room/list\0,\0\0";
-    bridge_send(site->bridge, (const uint8_t *)packet, sizeof packet);
+    relay_send(site->relay, (const uint8_t *)packet, sizeof packet);
 }
 
 bool site_follow(Site *site) {
-    if (!site->is_following && bridge_open(site->bridge, take_feedback, site)) {
+    if (!site->is_following && relay_open(site->relay, take_feedback, site)) {
         site->is_following = true;
         site_relist_rooms(site);
     }
@@ -71,14 +71,14 @@ bool site_follow(Site *site) {
 }
 
 void site_rest(Site *site) {
-    bridge_close(site->bridge);
+    relay_close(site->relay);
     site->is_following = false;
     studio_show(site->studio, NULL);
     mirror_empty(&site->mirror);
 }
 
-static void send_packet(void *bridge, const uint8_t *bytes, size_t size) {
-    bridge_send(bridge, bytes, size);
+static void send_packet(void *relay, const uint8_t *bytes, size_t size) {
+    relay_send(relay, bytes, size);
 }
 
 void site_seat(Site *site, Seat seat, const void *early, size_t early_size) {
@@ -86,8 +86,7 @@ void site_seat(Site *site, Seat seat, const void *early, size_t early_size) {
         MHD_upgrade_action(seat.handle, MHD_UPGRADE_ACTION_CLOSE);
         return;
     }
-    seat.client =
-        client_new(seat.descriptor, early, early_size, &site->mirror, (PacketSink){send_packet, site->bridge});
+    seat.client = client_new(seat.descriptor, early, early_size, &site->mirror, (PacketSink){send_packet, site->relay});
     site->seats[site->seat_count++] = seat;
 }
 

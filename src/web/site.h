@@ -16,11 +16,11 @@ typedef struct {
 } Seat;
 
 typedef struct {
-    Bridge *bridge;
+    Relay *relay;
     char name[TEXT_SIZE];
     uint16_t osc_port;
 
-    bool is_following; ///< whether the bridge is open, and so all below is current
+    bool is_following; ///< whether the relay is open, and so all below is current
     Mirror mirror;
     uint32_t serial; ///< of the newest snapshot
     char rooms[TEXT_SIZE];
@@ -35,16 +35,16 @@ typedef struct {
     _Atomic bool stopping;
 } Site;
 
-/// Opens the bridge if it is closed. Returns false if the control thread does not answer.
+/// Opens the relay if it is closed. Returns false if the control thread does not answer.
 bool site_follow(Site *site);
 
 /// Has the desk look at the rooms folder again.
 void site_relist_rooms(const Site *site);
 
-/// Closes the bridge, and lets go of the room.
+/// Closes the relay, and lets go of the room.
 void site_rest(Site *site);
 
-/// Takes up the news from the bridge.
+/// Takes up the news from the relay.
 void site_update(Site *site);
 
 /// Takes over a socket whose handshake is done.

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 struct Web {
-    Bridge *bridge; ///< NULL, like the next, if there is no page
+    Relay *relay; ///< NULL, like the next, if there is no page
     Server *server;
     Zeroconf *zeroconf;
 };
@@ -17,17 +17,17 @@ struct Web {
 static void serve_page(Web *web, OscPort *osc, const Settings *settings, uint16_t port, Wakeup wakeup) {
     Error error;
     const int listener = host_listen(settings->osc.listen, port, &error);
-    web->bridge = listener >= 0 ? bridge_new(osc, wakeup, &error) : NULL;
-    web->server = web->bridge ? server_start(listener, web->bridge, settings, &error) : NULL;
+    web->relay = listener >= 0 ? relay_new(osc, wakeup, &error) : NULL;
+    web->server = web->relay ? server_start(listener, web->relay, settings, &error) : NULL;
     if (web->server) {
         host_log_addresses(settings->osc.listen, port);
         return;
     }
     log_line(LOG_AS_WARNING, "playing without the page and OSCQuery: %s", error.text);
-    if (listener >= 0 && !web->bridge)
+    if (listener >= 0 && !web->relay)
         close(listener);
-    bridge_free(web->bridge);
-    web->bridge = NULL;
+    relay_free(web->relay);
+    web->relay = NULL;
 }
 
 Web *web_open(OscPort *osc, const Settings *settings, Wakeup wakeup) {
@@ -42,13 +42,13 @@ Web *web_open(OscPort *osc, const Settings *settings, Wakeup wakeup) {
 }
 
 void web_take(Web *web) {
-    if (web && web->bridge)
-        bridge_take(web->bridge);
+    if (web && web->relay)
+        relay_take(web->relay);
 }
 
 void web_show(Web *web) {
-    if (web && web->bridge)
-        bridge_show(web->bridge);
+    if (web && web->relay)
+        relay_show(web->relay);
 }
 
 void web_close(Web *web) {
@@ -56,9 +56,9 @@ void web_close(Web *web) {
         return;
     zeroconf_stop(web->zeroconf);
     if (web->server) {
-        bridge_cut(web->bridge);
+        relay_cut(web->relay);
         server_stop(web->server);
-        bridge_free(web->bridge);
+        relay_free(web->relay);
     }
     free(web);
 }
