@@ -144,7 +144,8 @@ double rig_miss_db(const char *options) {
 
 double rig_resting_megabytes(void) {
     double least = HUGE_VAL;
-    for (int rested = 0; rested < 8; probe_wait(rig.probe, 0.1)) {
+    for (int rested = 0; rested < 8;) {
+        probe_wait(rig.probe, 0.1); // first, since after a flood an answer could be dropped
         const bool is_rendered = strcmp(ask(&rig.controller, "/dvnd/playing").text, "rendered") == 0;
         rested = is_rendered ? rested + 1 : 0;
         least = is_rendered ? fmin(least, process_megabytes(rig.daemon, "RssAnon")) : HUGE_VAL;
