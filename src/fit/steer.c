@@ -187,10 +187,7 @@ static void plan_flip(const Steering *steering, const Band *band, size_t tail, c
     for (size_t o = 0; o < steering->voicing->count; o++) {
         Change *change = &flip->changes[o];
         const float complex *samples = band->signals[o].samples + flip->first;
-        change->first = cells[0];
-        change->count = cells[flip->count - 1] - cells[0] + 1;
-        for (size_t c = 0; c < change->count; c++)
-            change->by[c] = 0;
+        *change = (Change){.first = cells[0], .count = cells[flip->count - 1] - cells[0] + 1};
         for (size_t j = 0; j < flip->count; j++)
             change->by[cells[j] - cells[0]] +=
                 bin_power(samples[j] + voicing_sign(tail, o) * flip->step[j]) - bin_power(samples[j]);
@@ -216,15 +213,16 @@ static inline float change_all(Steering *steering, const Flip *flips, bool keep)
 
 /// Flips a pulse if that costs less than `allowance`.
 static void try_flip(Steering *steering, size_t tail, size_t m, float allowance) {
+    const size_t band_count = steering->band_count;
     Flip flips[MOST_BANDS];
-    if (steering->band_count == 0)
+    if (band_count == 0)
         return;
-    for (size_t b = 0; b < steering->band_count; b++)
+    for (size_t b = 0; b < band_count; b++)
         plan_flip(steering, &steering->bands[b], tail, &steering->voicing->lists[tail].pulses[m], &flips[b]);
     if (!(change_all(steering, flips, false) < allowance))
         return;
     change_all(steering, flips, true);
-    for (size_t b = 0; b < steering->band_count; b++)
+    for (size_t b = 0; b < band_count; b++)
         for (size_t o = 0; o < steering->voicing->count; o++)
             for (size_t j = 0; j < flips[b].count; j++)
                 steering->bands[b].signals[o].samples[flips[b].first + j] += voicing_sign(tail, o) * flips[b].step[j];
