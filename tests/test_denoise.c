@@ -15,7 +15,7 @@ static Sound cleaned(const Sound *file, bool denoise) {
     Response response;
     Error error;
     require(response_read(&response, &settings.room, RATE, &(Observer){0}, &error), "%s", error.text);
-    Response clean = response_cleaned(&response, SPLIT, denoise);
+    Response clean = response_cleaned(&response, SPLIT, denoise, &(Loss){0});
     const Sound sound = sound_of_frames(RATE, clean.frames, file->count);
     for (size_t c = 0; c < sound.count; c++) {
         assert_memory_equal(clean.channels[c], response.channels[c], SPLIT * sizeof(float));
@@ -71,6 +71,19 @@ TEST(a_very_slow_decay_keeps_its_bass) {
     }
 }
 
+TEST(a_second_swell_in_part_of_the_spectrum_is_no_floor) {
+    for (uint64_t seed = 0; seed < SEEDS; seed++) {
+        const Sound room = with_direct_sound(6, 1);
+        const double top_s = 3 + 0.5 * (double)seed, top = 0.08, rise_s = 4,
+                     foot = top * db_to_gain(-60 * top_s / rise_s);
+        layer_add(&room, (Layer){.level = 1, .fall_s = 1.5, .seed = seed});
+        layer_add(&room, (Layer){foot, -rise_s, .low_hz = 700, .high_hz = 1400, .to_s = top_s, .seed = seed + SEEDS});
+        layer_add(&room, (Layer){top, 10, .low_hz = 700, .high_hz = 1400, .from_s = top_s, .seed = seed + SEEDS});
+        const Sound file = with_floor(&room, 0.0002), clean = cleaned(&file, true);
+        assert_near(excess_db(&clean, &room, 1000, top_s + 0.5, top_s + 1.5), 0, 1);
+    }
+}
+
 TEST(a_long_mode_outlives_the_floor_around_it) {
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
         const double hz = (double[]){45, 70, 440}[seed];
@@ -118,6 +131,21 @@ TEST(a_faint_copy_that_wrapped_round_to_the_end_goes_too) {
     assert_between((double)cleaned(&file, true).frames / RATE, 1, 1.6);
 }
 
+TEST(a_late_sound_that_could_be_heard_goes_with_a_warning_and_a_floor_without) {
+    const Sound room = with_direct_sound(4, 1);
+    layer_add(&room, (Layer){.level = 1, .fall_s = 1});
+    const Sound file = with_floor(&room, 0.0005);
+    sound_write(&file, "file.wav", 0);
+    assert_null(strstr(shell_ok("dvnd render -s source=file.wav -o out.wav"), "denoise"));
+
+    layer_add(&file, (Layer){.level = 0.012, .from_s = 2.97, .to_s = 3.04, .seed = 1});
+    sound_write(&file, "file.wav", 0);
+    const char *said = shell_ok("dvnd render -s source=file.wav -o out.wav");
+    assert_contains(said, "at 3.0 s");
+    assert_contains(said, "set denoise = off to keep it");
+    assert_null(strstr(shell_ok("dvnd render -s source=file.wav -s denoise=off -o out.wav"), "denoise"));
+}
+
 TEST(a_floor_that_was_faded_out_goes) {
     const Sound file = with_direct_sound(4, 1);
     layer_add(&file, (Layer){.level = 1, .fall_s = 1});
@@ -156,10 +184,12 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_slow_second_decay_is_no_floor),
         cmocka_unit_test(a_very_slow_decay_keeps_its_bass),
+        cmocka_unit_test(a_second_swell_in_part_of_the_spectrum_is_no_floor),
         cmocka_unit_test(a_long_mode_outlives_the_floor_around_it),
         cmocka_unit_test(every_echo_of_a_train_stays_sharp_to_the_last),
         cmocka_unit_test(late_bursts_of_treble_go_with_the_floor),
         cmocka_unit_test(a_faint_copy_that_wrapped_round_to_the_end_goes_too),
+        cmocka_unit_test(a_late_sound_that_could_be_heard_goes_with_a_warning_and_a_floor_without),
         cmocka_unit_test(a_floor_that_was_faded_out_goes),
         cmocka_unit_test(the_decay_under_a_floor_keeps_its_level_and_its_width),
         cmocka_unit_test(a_clean_recording_is_not_touched_but_for_its_end),

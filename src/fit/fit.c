@@ -38,7 +38,13 @@ Model *fit_model(const Response *response, const RoomSettings *room, const Obser
     Model *model = model_new(response->rate, response_split_s(response, room->split_ms));
     model->direct_s = response->direct_s;
     const size_t split = to_frames(model->split_s, model->rate);
-    Response clean = response_cleaned(response, split, room->denoise);
+    Loss loss;
+    Response clean = response_cleaned(response, split, room->denoise, &loss);
+    if (loss.found)
+        observer_warn(observer,
+                      "%s: a late sound near %.0f Hz at %.1f s, %.0f dB below the room, is taken for noise or "
+                      "distortion and left out; set denoise = off to keep it",
+                      room->source, loss.hz, model->split_s + loss.time_s, loss.below_db);
     copy_early_part(model, &clean, room->method == METHOD_REFINED ? seam_fade_s(&clean, split) : SPLIT_FADE_S);
 
     Late late = late_split(&clean, split);

@@ -15,7 +15,7 @@ static const double DEAD_DB = 60, MASKED_DB = 80;
 /// A band outside these keeps a tail going only if it is this near the loudest, and has been seen to fall.
 static const double LOWEST_HZ = 70, HIGHEST_HZ = 13000, OUTER_DB = 25, FALL_DB = 6;
 
-static Analysis analyse(const Response *response, size_t split) {
+static Analysis analyse(const Response *response, size_t split, Loss *loss) {
     Analysis analysis = {.split = split};
     const size_t bands = bands_below(response->top_hz, response->rate), count = response_channel_count(response);
     for (size_t c = 0; c < count; c++) {
@@ -28,6 +28,7 @@ static Analysis analyse(const Response *response, size_t split) {
         for (size_t i = 0; i < bands * analysis.smoothed.frames; i++)
             analysis.smoothed.cells[i] += analysis.channels[c].cells[i];
     floors_find(&analysis.smoothed, analysis.floors);
+    *loss = loss_find(&analysis.smoothed, analysis.floors);
     analysis.sharp = grid_clone(&analysis.smoothed);
     grid_smooth(&analysis.sharp, 0.03, 1);
     grid_smooth(&analysis.smoothed, 0.03, 3);
@@ -102,7 +103,8 @@ static Response with_room_to_fade(const Response *response, size_t split) {
     return response_copy(response, smaller(response->frames + (last > earlier ? fade : 0), longest));
 }
 
-Response response_cleaned(const Response *response, size_t split, bool denoise) {
+Response response_cleaned(const Response *response, size_t split, bool denoise, Loss *loss) {
+    *loss = (Loss){0};
     if (!late_exists(response, split))
         return response_copy(response, response->frames);
     Response whole = with_room_to_fade(response, split);
@@ -110,7 +112,7 @@ Response response_cleaned(const Response *response, size_t split, bool denoise) 
         settle_end(&whole, split);
         return whole;
     }
-    Analysis analysis = analyse(&whole, split);
+    Analysis analysis = analyse(&whole, split, loss);
     bool is_noisy = false;
     for (size_t b = 0; b < analysis.smoothed.bands; b++)
         is_noisy |= analysis.floors[b].found;

@@ -46,6 +46,17 @@ size_t levels_last_echo(const Levels *levels) {
     return top;
 }
 
+size_t levels_swell(const Levels *levels, size_t from) {
+    const double rise_db = 15;
+    if (from >= levels->count)
+        return 0;
+    const size_t top = levels_fall_below(levels, levels->latest[from]) - 1;
+    for (size_t t = levels->peak; t < top; t++)
+        if (levels->db[t] < levels->db[top] - rise_db)
+            return top;
+    return 0;
+}
+
 /// A decay, and a decay into noise, never bend downwards. A fade-out does, in all bands at once.
 static size_t find_fade(const PowerGrid *smoothed) {
     const double least_bend_db = 1;

@@ -9,6 +9,9 @@
 /// What rises so far out of a lull is an echo, and no noise.
 #define ECHO_DB 9.0
 
+/// Below this, noise wanders: the bands are narrow, and rumble comes and goes.
+#define STEADY_HZ 390.0
+
 /// One band's level over time.
 typedef struct {
     size_t count;
@@ -31,6 +34,9 @@ size_t levels_fall_below(const Levels *levels, double db);
 
 /// The top of the band's last loud rise out of a lull; 0 if there is none.
 size_t levels_last_echo(const Levels *levels);
+
+/// The top of what follows frame `from`, if that lies further above an earlier lull than noise wanders; or else 0.
+size_t levels_swell(const Levels *levels, size_t from);
 
 /// How the response as a whole decays, by the median of its middle bands.
 typedef struct {

@@ -50,9 +50,20 @@ static bool goes_on_falling(const Levels *levels, size_t start, size_t seen, dou
     return near + 2 < end && surely_falls(levels, near, end - near, errors, trend->frame_s);
 }
 
-/// The level of the first stretch that is level. `leniency` multiplies how much it may fall, and rise again.
-static bool find_level_stretch(const Levels *levels, const Trend *trend, double leniency, double errors,
-                               double *floor_db) {
+/// Noise is there all the time, so what rises far out of a lull is not the floor, however level its top is.
+static bool swells(const Levels *levels, size_t from) {
+    return levels->latest[from] > levels->latest[0] - GONE_DB && levels_swell(levels, from) > 0;
+}
+
+/// What a stretch must be like to count as a floor.
+typedef struct {
+    double leniency; ///< multiplies how much it may fall, and rise again
+    double errors;   ///< a fall is believed beyond so many standard errors
+    bool may_swell;  ///< as rumble does
+} Proof;
+
+/// The level of the first stretch that is level.
+static bool find_level_stretch(const Levels *levels, const Trend *trend, Proof proof, double *floor_db) {
     const size_t shortest = (size_t)(SHORTEST_S / trend->frame_s), step = larger(levels->count / 100, 1);
     // A band that has itself fallen far need not wait for the others.
     const size_t earliest = smaller(trend->decayed, levels_fall_below(levels, levels->latest[0] - 2 * LEAST_DROP_DB));
@@ -67,10 +78,11 @@ static bool find_level_stretch(const Levels *levels, const Trend *trend, double 
         const Line line = line_fit(levels->db + start, seen);
         *floor_db = line.start + line.slope * (double)seen / 2;
         // Where the file ends sooner, half of that length will do.
-        if (2 * seen >= length && -line.slope * (double)length < leniency * LEVEL_DB &&
-            levels->latest[start] < *floor_db + leniency * ECHO_DB) {
+        if (2 * seen >= length && -line.slope * (double)length < proof.leniency * LEVEL_DB &&
+            levels->latest[start] < *floor_db + proof.leniency * ECHO_DB &&
+            (proof.may_swell || !swells(levels, start))) {
             if (*floor_db > levels->latest[0] - GONE_DB &&
-                goes_on_falling(levels, start, seen, *floor_db, errors, trend))
+                goes_on_falling(levels, start, seen, *floor_db, proof.errors, trend))
                 continue;
             *floor_db = fmax(*floor_db, levels->latest[start] - KNEE_DB + 0.1); // so that the knee comes before it
             return true;
@@ -117,10 +129,11 @@ static size_t search(const Levels *levels, size_t bands, const Trend *trend, dou
         double floor_db = 0;
         const Floor *above = b + 1 < bands ? &floors[b + 1] : &NO_FLOOR;
         // A narrow band's slope is never sure, so it takes little to believe that it decays as its neighbour does.
-        const double errors = b + 2 < bands && !above->found && !floors[b + 2].found ? 0.5 : 2;
-        if (!floors[b].found && find_level_stretch(&levels[b], trend, leniency, errors, &floor_db))
+        const bool follows = b + 2 < bands && !above->found && !floors[b + 2].found;
+        const Proof proof = {leniency, follows ? 0.5 : 2, !follows && band_hz(b) < STEADY_HZ};
+        if (!floors[b].found && find_level_stretch(&levels[b], trend, proof, &floor_db))
             floors[b] = extrapolate(&levels[b], floor_db, trend, above);
-        steady += floors[b].found && band_hz(b) > 390;
+        steady += floors[b].found && band_hz(b) > STEADY_HZ;
     }
     return steady;
 }
@@ -152,7 +165,8 @@ static void fill_gaps(const Levels *levels, size_t bands, const Trend *trend, Fl
         const size_t end =
             smaller(smaller(levels[b].count, trend->fade), smaller(levels[below].count, levels[above].count));
         const size_t knee = (size_t)fmax(sure[below].knee, sure[above].knee), from = (knee + end) / 2;
-        if (from >= end)
+        const bool is_alone = above - below <= 2; // a swell takes more than one band
+        if (from >= end || (!is_alone && band_hz(b) > STEADY_HZ && swells(&levels[b], knee)))
             continue;
         const double floor_db = mean_db(&levels[b], from, end);
         const double beside_db =

@@ -14,6 +14,6 @@ typedef struct {
 } Floor;
 
 /// A floor is a long level stretch, well after the response as a whole has decayed, that nothing louder follows but a
-/// sweep's faint distortion. So a slow decay, the plateau of a gate, a rising tail and the lull before an echo are
-/// none.
+/// sweep's faint distortion. So a slow decay, the plateau of a gate, a rising tail, the lull before an echo and the
+/// top of a second swell are none.
 void floors_find(const PowerGrid *grid, Floor floors[MAX_BANDS]);
