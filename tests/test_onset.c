@@ -125,6 +125,29 @@ TEST(a_cabinet_plays_whole) {
     }
 }
 
+/// A click, and a tail that has `rest_db` of its energy.
+static Sound with_some_room(double seconds, double rest_db, double fall_s) {
+    const Sound sound = sound_new(RATE, seconds, 1);
+    sound.channels[0][0] = 1;
+    const double level = sqrt(db_to_power(rest_db) * 6 * M_LN10 / (fall_s * RATE));
+    layer_add(&sound, (Layer){.level = level, .fall_s = fall_s, .from_s = 0.003});
+    return sound;
+}
+
+TEST(a_cabinet_with_a_trace_of_room_plays_whole) {
+    const Sound cabinet = with_some_room(0.06, -17, 0.16);
+    const Played played = play(&cabinet, "");
+    assert_above(correlation(played.sound.channels[0], cabinet.channels[0], cabinet.frames / 2), 0.99);
+    assert_null(strstr(played.said, "cabinet"));
+}
+
+TEST(what_may_be_a_cabinet_gets_advice_that_works_and_a_room_gets_none) {
+    const Sound cabinet = with_some_room(0.12, -10, 0.2), room = with_some_room(0.5, -10, 0.4);
+    assert_contains(play(&cabinet, "").said, "if it is a cabinet, set direct = 0");
+    assert_above(correlation(play(&cabinet, "-s direct=0").sound.channels[0], cabinet.channels[0], 2400), 0.99);
+    assert_null(strstr(play(&room, "").said, "cabinet"));
+}
+
 TEST(a_cabinet_plays_whole_after_its_ghost) {
     for (size_t i = 0; i < 2; i++) {
         const Sound cabinet = sound_of_frames(RATE, 512, 1), file = sound_new(RATE, 0.4, 1);
@@ -236,6 +259,8 @@ int main(void) {
         cmocka_unit_test(pre_ringing_does_not_let_the_direct_sound_through),
         cmocka_unit_test(a_reflection_as_loud_as_the_direct_sound_stays),
         cmocka_unit_test(a_cabinet_plays_whole),
+        cmocka_unit_test(a_cabinet_with_a_trace_of_room_plays_whole),
+        cmocka_unit_test(what_may_be_a_cabinet_gets_advice_that_works_and_a_room_gets_none),
         cmocka_unit_test(a_cabinet_plays_whole_after_its_ghost),
         cmocka_unit_test(a_file_of_64_samples_sounds),
         cmocka_unit_test(a_close_microphone_in_a_room_is_no_cabinet),

@@ -68,16 +68,30 @@ static size_t last_arrival(const Channels *sound, size_t loud) {
     return last;
 }
 
+/// Whether next to nothing is left `seconds` after the onset.
+static bool is_over_by(const Channels *sound, const Onset *onset, double seconds) {
+    return energy_between(sound, onset->loud + frames_of(sound, seconds), sound->frames) <
+           square(FAINT) * energy_between(sound, onset->loud, sound->frames);
+}
+
 /// Whether all that follows the direct sound is its own ringing. A close microphone in a room also hears little
 /// else, but that little lasts.
 static bool is_compact(const Channels *sound, const Onset *onset, size_t swell) {
-    const double ringing_s = 0.03, below_all_db = 25, below_rest_db = 15, nothing_db = 60;
+    const double ringing_s = 0.03, brief_s = 0.1, below_all_db = 25, below_rest_db = 15, nothing_db = 60;
     const double all = energy_between(sound, before(sound, onset->loud, ringing_s), sound->frames);
     const double rest = energy_between(sound, onset->direct_end, sound->frames);
     const double beyond = energy_between(sound, onset->loud + frames_of(sound, ringing_s), sound->frames) +
                           energy_between(sound, swell, before(sound, onset->loud, ringing_s));
     return beyond < all * db_to_power(-nothing_db) ||
-           (beyond < all * db_to_power(-below_all_db) && beyond < rest * db_to_power(-below_rest_db));
+           (beyond < all * db_to_power(-below_all_db) &&
+            (beyond < rest * db_to_power(-below_rest_db) || is_over_by(sound, onset, brief_s)));
+}
+
+/// A cabinet that was recorded with some of its room cannot be told from a booth.
+static bool may_be_cabinet(const Channels *sound, const Onset *onset) {
+    const double longest_s = 0.2, most_rest = 0.2;
+    return is_over_by(sound, onset, longest_s) && energy_between(sound, onset->direct_end, sound->frames) <
+                                                      most_rest * energy_between(sound, onset->loud, sound->frames);
 }
 
 /// The frame after the last one before `end` at which `levels` is below `level`, or 0.
@@ -163,6 +177,8 @@ Onset onset_find(const Channels *sound, bool keep_start) {
     } else if (swell < onset.loud) {
         onset.start = smaller(onset.start, swell);
         onset.direct_end = onset.start;
+    } else {
+        onset.may_be_cabinet = may_be_cabinet(sound, &onset);
     }
     return onset;
 }

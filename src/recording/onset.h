@@ -19,6 +19,7 @@ typedef struct {
     size_t loud;       ///< from there on, the first within 20 dB of the peak
     size_t direct_end; ///< `start` if there is no direct sound
     size_t other;
+    bool may_be_cabinet; ///< it counts as a room, but is so short that its direct sound may be its body
 } Onset;
 
 typedef struct {

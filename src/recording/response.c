@@ -94,6 +94,10 @@ static void explain_onset(const Onset *onset, double offset_s, double rate, cons
         observer_warn(observer,
                       "%s: a much louder sound follows its first; if the response begins there, set start = %.0f", path,
                       other_ms);
+    if (onset->may_be_cabinet)
+        observer_warn(observer,
+                      "%s: is short, and nearly all direct sound; if it is a cabinet, set direct = 0 and dry = off",
+                      path);
 }
 
 /// Cuts off what comes before the response. Returns false if it is silent.
